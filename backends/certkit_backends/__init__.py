@@ -1,0 +1,1 @@
+"""The interval backends that ship with certkit. The core finds them by entry point only."""

@@ -1,0 +1,126 @@
+"""What a backend supplies. The containment contract is stated in `certkit.interval`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from certkit.errors import InputError, RangeError
+from certkit.exact import Rational, exact
+from certkit.interval import MAX_EXPONENT, Interval
+
+MIN_PRECISION = 8
+MAX_PRECISION = 16384
+
+Raw = TypeVar("Raw")
+
+
+class Backend(ABC, Generic[Raw]):
+    """Interval arithmetic from one library at one precision.
+
+    `Raw` is the backend's own representation of an interval. Each abstract method must keep the
+    containment contract. `Interval` checks domains first and derives every other function.
+    """
+
+    name: str
+    version: str
+
+    def __init__(self, precision: int) -> None:
+        require_precision(precision, "precision")
+        self._precision = precision
+
+    @property
+    def precision(self) -> int:
+        """Bits of working precision, fixed for the life of the instance."""
+        return self._precision
+
+    def interval(self, lower: Rational | int, upper: Rational | int | None = None) -> Interval:
+        """An enclosure of the exact number `lower`, or of the range [lower, upper]."""
+        low = exact(lower)
+        high = low if upper is None else exact(upper)
+        if high is not low and low > high:
+            raise ValueError("the lower end of an interval is above its upper end")
+        return Interval(self, self.enclose(low, high))
+
+    def pi(self) -> Interval:
+        """An enclosure of π."""
+        return Interval(self, self.enclose_pi())
+
+    @staticmethod
+    def endpoint(mantissa: int, exponent: int, *, upper: bool) -> Rational:
+        """mantissa · 2^exponent for `bounds`, without ever building an enormous fraction."""
+        if not mantissa:
+            return Rational(0)
+        size = mantissa.bit_length() + exponent
+        if size > MAX_EXPONENT:
+            raise RangeError(f"a value exceeds 2^{MAX_EXPONENT} in magnitude")
+        if size < -MAX_EXPONENT:
+            toward_zero = (mantissa < 0) == upper
+            return Rational(0 if toward_zero else 1 if upper else -1, 1 << MAX_EXPONENT)
+        if exponent < 0:
+            return Rational(mantissa, 1 << -exponent)
+        return Rational(mantissa << exponent)
+
+    @abstractmethod
+    def library(self) -> str:
+        """The library underneath, with its version, as logs record it."""
+
+    @abstractmethod
+    def enclose(self, lower: Rational, upper: Rational) -> Raw:
+        """[lower, upper], rounded outward."""
+
+    @abstractmethod
+    def enclose_pi(self) -> Raw:
+        """π."""
+
+    @abstractmethod
+    def bounds(self, x: Raw) -> tuple[Rational, Rational]:
+        """Exact lower and upper bounds of x. Raises if x is not finite."""
+
+    @abstractmethod
+    def add(self, x: Raw, y: Raw) -> Raw:
+        """x + y."""
+
+    @abstractmethod
+    def sub(self, x: Raw, y: Raw) -> Raw:
+        """x − y."""
+
+    @abstractmethod
+    def mul(self, x: Raw, y: Raw) -> Raw:
+        """x · y."""
+
+    @abstractmethod
+    def div(self, x: Raw, y: Raw) -> Raw:
+        """x / y, where y does not contain 0."""
+
+    @abstractmethod
+    def sqrt(self, x: Raw) -> Raw:
+        """√x, where x ≥ 0."""
+
+    @abstractmethod
+    def exp(self, x: Raw) -> Raw:
+        """eˣ, where |x| ≤ 45,000."""
+
+    @abstractmethod
+    def log(self, x: Raw) -> Raw:
+        """The natural logarithm, where x > 0."""
+
+    @abstractmethod
+    def atan(self, x: Raw) -> Raw:
+        """arctan x."""
+
+    @abstractmethod
+    def sin(self, x: Raw) -> Raw:
+        """sin x. It need only be tight for a narrow x: `Interval` finds the extremes."""
+
+    @abstractmethod
+    def cos(self, x: Raw) -> Raw:
+        """cos x. It need only be tight for a narrow x."""
+
+
+BackendFactory: TypeAlias = Callable[[int], Backend[Any]]
+
+
+def require_precision(bits: int, option: str) -> None:
+    """Refuse a precision outside the limits."""
+    if type(bits) is not int or not MIN_PRECISION <= bits <= MAX_PRECISION:
+        raise InputError(f"{option} must be from {MIN_PRECISION} to {MAX_PRECISION} bits")

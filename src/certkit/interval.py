@@ -1,0 +1,255 @@
+"""The interval interface that every check is written against.
+
+**The containment contract.** An interval is a closed, bounded set of reals. For every operation f,
+and all reals x in X and y in Y, f(x, y) lies in f(X, Y). Nothing else is promised: a result may be
+wider than the true range, and narrows as precision rises and the arguments narrow.
+
+Whatever cannot be answered under that contract raises `Undecided` or one of its subclasses: a
+comparison of overlapping intervals, an argument that is not wholly inside the domain
+(`DomainError`), a magnitude beyond 2^65536 (`RangeError`). Magnitudes below 2^-65536 are rounded
+outward, to 0 or to that size. There is no nan and no infinity. Floats are refused.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from certkit.errors import BackendFault, DomainError, RangeError, Undecided
+from certkit.exact import Rational, exact, round_out
+
+if TYPE_CHECKING:
+    from certkit.backend import Backend
+
+MAX_EXPONENT = 65536
+_EXP_LIMIT = 45000  # e^45000 < 2^65536
+
+Operand: TypeAlias = "Interval | Rational | int"
+
+
+class Interval:
+    """An enclosure of a real number or range. Make one with `Backend.interval`."""
+
+    __slots__ = ("_bounds", "_raw", "backend")
+
+    def __init__(self, backend: Backend[Any], raw: Any) -> None:
+        self.backend = backend
+        self._raw = raw
+        self._bounds: tuple[Rational, Rational] | None = None
+
+    @property
+    def bounds(self) -> tuple[Rational, Rational]:
+        """The exact endpoints."""
+        if self._bounds is None:
+            lower, upper = self.backend.bounds(self._raw)
+            if type(lower) is not Rational or type(upper) is not Rational:
+                try:
+                    lower, upper = exact(lower), exact(upper)
+                except TypeError as error:
+                    raise BackendFault(f"{self.backend.name}: an endpoint: {error}") from None
+            if lower > upper:
+                raise BackendFault(f"{self.backend.name}: an interval has its ends reversed")
+            self._bounds = lower, upper
+        return self._bounds
+
+    @property
+    def lower(self) -> Rational:
+        """The exact lower endpoint."""
+        return self.bounds[0]
+
+    @property
+    def upper(self) -> Rational:
+        """The exact upper endpoint."""
+        return self.bounds[1]
+
+    def __contains__(self, value: Rational | int) -> bool:
+        return bool(self.lower <= exact(value) <= self.upper)
+
+    def __repr__(self) -> str:
+        return "Interval[{}, {}]".format(*round_out(*self.bounds, digits=17))
+
+    def _coerce(self, other: Operand) -> Interval:
+        if type(other) is not Interval:
+            return self.backend.interval(other)
+        mine, theirs = self.backend, other.backend
+        if theirs is not mine and (type(theirs), theirs.precision) != (type(mine), mine.precision):
+            raise TypeError("intervals of different backends or precisions do not mix")
+        return other
+
+    # Arithmetic
+
+    def __add__(self, other: Operand) -> Interval:
+        return Interval(self.backend, self.backend.add(self._raw, self._coerce(other)._raw))
+
+    def __sub__(self, other: Operand) -> Interval:
+        return Interval(self.backend, self.backend.sub(self._raw, self._coerce(other)._raw))
+
+    def __mul__(self, other: Operand) -> Interval:
+        return Interval(self.backend, self.backend.mul(self._raw, self._coerce(other)._raw))
+
+    def __truediv__(self, other: Operand) -> Interval:
+        divisor = self._coerce(other)
+        lower, upper = divisor.bounds
+        if lower <= 0 <= upper:
+            raise DomainError("division by an interval that contains 0")
+        return Interval(self.backend, self.backend.div(self._raw, divisor._raw))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __rsub__(self, other: Operand) -> Interval:
+        return self._coerce(other) - self
+
+    def __rtruediv__(self, other: Operand) -> Interval:
+        return self._coerce(other) / self
+
+    def __neg__(self) -> Interval:
+        return 0 - self
+
+    def __abs__(self) -> Interval:
+        lower, upper = self.bounds
+        if lower >= 0:
+            return self
+        return -self if upper <= 0 else self.backend.interval(0, max(-lower, upper))
+
+    def __pow__(self, exponent: Operand) -> Interval:
+        """An exact integer exponent takes any base, with x⁰ = 1.
+
+        Any other exponent needs x > 0, or x ≥ 0 and a positive exponent.
+        """
+        if not isinstance(exponent, Interval) and exact(exponent).denominator == 1:
+            return self._integer_power(int(exponent))
+        power = self._coerce(exponent)
+        if self.lower > 0:
+            return (power * self.log()).exp()
+        if self.lower < 0 or power.lower <= 0:
+            raise DomainError("a real power of an interval that is not positive")
+        top = self.upper and (self.backend.interval(self.upper) ** power).upper
+        return self.backend.interval(0, top)
+
+    def __rpow__(self, base: Operand) -> Interval:
+        return self._coerce(base) ** self
+
+    def _integer_power(self, n: int) -> Interval:
+        if n < 0:
+            return (1 / self)._integer_power(-n)
+        if n == 0:
+            return self.backend.interval(1)
+        lower, upper = self.bounds
+        if n % 2 and lower < 0 < upper:  # an odd power is increasing
+            return self._at_ends(lambda end: end._integer_power(n))
+        base = result = self if n % 2 else abs(self)
+        for bit in bin(n)[3:]:
+            result *= result
+            if bit == "1":
+                result *= base
+        return result
+
+    # Sets
+
+    def hull(self, other: Operand) -> Interval:
+        """An interval that contains both."""
+        lower, upper = self._coerce(other).bounds
+        return self.backend.interval(min(self.lower, lower), max(self.upper, upper))
+
+    def min(self, other: Operand) -> Interval:
+        """The smaller of the two numbers."""
+        return self.backend.interval(*map(min, self.bounds, self._coerce(other).bounds))
+
+    def max(self, other: Operand) -> Interval:
+        """The larger of the two numbers."""
+        return self.backend.interval(*map(max, self.bounds, self._coerce(other).bounds))
+
+    def _at_ends(self, function: Callable[[Interval], Interval]) -> Interval:
+        """The hull of the values at both ends: the range, if `function` is monotone here."""
+        lower, upper = self.bounds
+        at_lower = function(self.backend.interval(lower))
+        return at_lower if lower == upper else at_lower.hull(function(self.backend.interval(upper)))
+
+    # Elementary functions
+
+    def sqrt(self) -> Interval:
+        """The square root, of x ≥ 0."""
+        if self.lower < 0:
+            raise DomainError("the square root of an interval that reaches below 0")
+        return Interval(self.backend, self.backend.sqrt(self._raw))
+
+    def exp(self) -> Interval:
+        """The exponential."""
+        lower, upper = self.bounds
+        if upper > _EXP_LIMIT:
+            raise RangeError(f"exp of an interval that reaches above {_EXP_LIMIT}")
+        if lower < -_EXP_LIMIT:
+            top = self.backend.interval(max(upper, -_EXP_LIMIT)).exp()
+            return self.backend.interval(0, top.upper)
+        return Interval(self.backend, self.backend.exp(self._raw))
+
+    def log(self) -> Interval:
+        """The natural logarithm, of x > 0."""
+        if self.lower <= 0:
+            raise DomainError("the logarithm of an interval that is not positive")
+        return Interval(self.backend, self.backend.log(self._raw))
+
+    def atan(self) -> Interval:
+        """The arctangent."""
+        return Interval(self.backend, self.backend.atan(self._raw))
+
+    def sin(self) -> Interval:
+        """The sine."""
+        return self._wave(self.backend.sin, Rational(1, 2))
+
+    def cos(self) -> Interval:
+        """The cosine."""
+        return self._wave(self.backend.cos, Rational(0))
+
+    def tan(self) -> Interval:
+        """The tangent, of an interval between two poles."""
+        if 0 in self.cos():
+            raise DomainError("the tangent of an interval that may contain a pole")
+        return self._at_ends(lambda end: end.sin() / end.cos())
+
+    def _wave(self, function: Callable[[Any], Any], phase: Rational) -> Interval:
+        """A function that is (−1)ᵏ at (k + phase)π, and monotone in between."""
+        backend = self.backend
+        turns = [end - phase for end in (self / backend.pi()).bounds]
+        first, last = -(-turns[0] // 1), turns[1] // 1
+        if last > first:
+            return backend.interval(-1, 1)
+        lower, upper = self._at_ends(lambda end: Interval(backend, function(end._raw))).bounds
+        if last == first:
+            lower, upper = (-1, upper) if first % 2 else (lower, 1)
+        return backend.interval(max(lower, -1), min(upper, 1))
+
+    # Comparisons: true or false only if so for every pair of members.
+
+    def _compared(self, other: Operand) -> tuple[Rational, Rational]:
+        """Exact bounds of self − other."""
+        lower, upper = other.bounds if isinstance(other, Interval) else (exact(other),) * 2
+        return self.lower - upper, self.upper - lower
+
+    def __lt__(self, other: Operand) -> bool:
+        least, most = self._compared(other)
+        return _decided(most < 0, least >= 0)
+
+    def __gt__(self, other: Operand) -> bool:
+        least, most = self._compared(other)
+        return _decided(least > 0, most <= 0)
+
+    def __le__(self, other: Operand) -> bool:
+        return not self > other
+
+    def __ge__(self, other: Operand) -> bool:
+        return not self < other
+
+    def __eq__(self, other: object) -> bool:
+        least, most = self._compared(other)
+        return _decided(least == most == 0, least > 0 or most < 0)
+
+    def __bool__(self) -> bool:
+        raise TypeError("an interval has no truth value; compare it with a number")
+
+
+def _decided(certainly: bool, certainly_not: bool) -> bool:
+    if certainly or certainly_not:
+        return certainly
+    raise Undecided("the intervals overlap, so the comparison is neither true nor false")
