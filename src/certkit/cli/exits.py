@@ -1,0 +1,54 @@
+"""Exit codes, and how failures are reported."""
+
+import os
+import sys
+from collections.abc import Iterable
+from enum import IntEnum
+
+from certkit.cli.terminal import printable
+from certkit.errors import InputError
+from certkit.verdict import Verdict
+
+
+class Exit(IntEnum):
+    """The contract with scripts; see docs/check.md."""
+
+    OK = 0
+    REFUTED = 1
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    FAULT = 4
+    INTERRUPTED = 130
+
+
+def exit_for(verdict: Verdict) -> Exit:
+    """The code of a verdict."""
+    codes = {Verdict.VERIFIED: Exit.OK, Verdict.REFUTED: Exit.REFUTED}
+    return codes.get(verdict, Exit.UNDECIDED)
+
+
+def gravest(codes: Iterable[Exit]) -> Exit:
+    """The code for several files."""
+    order = (Exit.FAULT, Exit.BAD_INPUT, Exit.REFUTED, Exit.UNDECIDED, Exit.OK)
+    return min(codes, key=order.index)
+
+
+def report_failure(error: BaseException) -> Exit:
+    """Say on standard error what went wrong, and return its code, which is never 0 or 1."""
+    if isinstance(error, KeyboardInterrupt):
+        print("certkit: interrupted", file=sys.stderr)
+        return Exit.INTERRUPTED
+    if isinstance(error, InputError):
+        print(f"certkit: {printable(str(error))}", file=sys.stderr)
+        return Exit.BAD_INPUT
+    if isinstance(error, BrokenPipeError):  # the reader has left; spare the final flush
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.FAULT
+    if os.environ.get("CERTKIT_DEBUG"):
+        sys.excepthook(type(error), error, error.__traceback__)
+    print(
+        f"certkit: internal fault, so no verdict: {type(error).__name__}: {printable(str(error))}\n"
+        "Set CERTKIT_DEBUG=1 for a traceback.",
+        file=sys.stderr,
+    )
+    return Exit.FAULT

@@ -1,0 +1,68 @@
+"""The exact formula of G(u) = W(u) + α E(r)/r − (2 − α) r, where r = ρᵘ.
+
+W is affine in u between grid points, and the rest is A + C r + D/r between knots in r.
+"""
+
+from collections.abc import Iterator
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+from certkit.crossshift.certificate import Certificate
+from certkit.exact import Rational
+
+ZERO = Rational(0)
+
+
+class Window(NamedTuple):
+    """W(u) = constant + slope · u for u from `start` to `end`; None is infinitely far."""
+
+    start: Rational | None
+    end: Rational | None
+    constant: Rational
+    slope: Rational
+
+    def at(self, u: Rational) -> Rational:
+        """W(u)."""
+        return self.constant + self.slope * u
+
+
+class Branch(NamedTuple):
+    """α E(r)/r − (2 − α) r = a + c·r + d/r for r from `start` to `end`; None is infinity."""
+
+    start: Rational
+    end: Rational | None
+    a: Rational
+    c: Rational
+    d: Rational
+
+
+def windows(certificate: Certificate) -> Iterator[Window]:
+    """W(u) = 2∫ψ over [u − 1, u], on consecutive stretches that cover the line."""
+    n, first, psi = certificate.cells_per_unit, certificate.first, certificate.psi
+    last = first + len(certificate.heights)
+    # The slope changes only where a cell enters the window, or leaves it one unit later.
+    grid = chain(range(first, last + 1), range(max(last + 1, first + n), last + n + 1))
+    start, value = Rational(first, n), ZERO
+    yield Window(None, start, ZERO, ZERO)
+    for q, following in pairwise(grid):
+        end, slope = Rational(following, n), 2 * (psi(q) - psi(q - n))
+        window = Window(start, end, value - slope * start, slope)
+        yield window
+        start, value = end, window.at(end)
+    yield Window(start, None, ZERO, ZERO)
+
+
+def branches(certificate: Certificate) -> list[Branch]:
+    """The rest of G, on consecutive stretches that cover r > 0."""
+    alpha, gamma = certificate.alpha, certificate.gamma
+    e = certificate.correction or (ZERO, ZERO)
+    below = []
+    if gamma > 0:
+        step = gamma / (len(e) - 1)
+        for k, (here, following) in enumerate(pairwise(e)):
+            slope = (following - here) / step  # E(r) = intercept + slope · r
+            intercept = here - slope * k * step
+            below.append(
+                Branch(k * step, (k + 1) * step, alpha * slope, alpha - 2, alpha * intercept)
+            )
+    return [*below, Branch(gamma, None, -2 * alpha * gamma, 2 * (alpha - 1), alpha * gamma**2)]
