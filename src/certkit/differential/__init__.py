@@ -1,0 +1,1 @@
+"""Differential testing of interval backends: the function behind `certkit diff`."""

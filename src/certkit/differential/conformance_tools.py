@@ -1,0 +1,66 @@
+"""What the conformance checks are written with."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from certkit.backend import Backend, BackendFactory
+from certkit.differential.expression import evaluate, parse
+from certkit.exact import Rational, round_out
+from certkit.interval import Interval
+
+Check: TypeAlias = Callable[[BackendFactory], None]
+
+
+class Nonconforming(Exception):
+    """A backend fails a check. The message says how."""
+
+
+class Skipped(Exception):
+    """A check cannot run here. The message says why."""
+
+
+def require(condition: bool, otherwise: str) -> None:
+    """Fail the check, with this message, unless `condition` holds."""
+    if not condition:
+        raise Nonconforming(otherwise)
+
+
+def require_raises(kind: type[Exception], what: str, action: Callable[..., Any], *on: Any) -> None:
+    """Fail the check unless the action, or asking for the ends of its result, raises `kind`."""
+    try:
+        result = action(*on)
+        shown = repr(result)
+    except kind:
+        return
+    except Exception as error:
+        shown = f"{type(error).__name__} ({error})"
+    raise Nonconforming(f"{what} must raise {kind.__name__}, but gives {shown}")
+
+
+def value(text: str, backend: Backend[Any]) -> Interval:
+    """The backend's enclosure of an expression."""
+    return evaluate(parse(text), backend)
+
+
+def require_encloses(
+    text: str,
+    backend: Backend[Any],
+    lower: Rational,
+    upper: Rational,
+    slack: Rational | None = None,
+) -> None:
+    """Fail the check unless the result contains [lower, upper], with at most `slack` to spare."""
+    where = f"{text} at {backend.precision} bits"
+    try:
+        result = value(text, backend)
+        low, high = result.bounds
+    except Exception as error:
+        raise Nonconforming(f"{where} raises {type(error).__name__}: {error}") from error
+    if low <= lower and upper <= high:
+        if slack is None or (lower - low <= slack and high - upper <= slack):
+            return
+        fault = "is too wide around"
+    else:
+        fault = "does not contain"
+    truth = ", ".join(round_out(lower, upper, 17))
+    raise Nonconforming(f"{where} gives {result!r}, which {fault} [{truth}]")
