@@ -1,0 +1,69 @@
+"""Every bound against an independent evaluation of G."""
+
+from itertools import pairwise
+
+import pytest
+from gmpy2 import mpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from certkit import load_backend
+from certkit.crossshift.formula import windows
+from certkit.crossshift.margin import Margin
+from certkit.crossshift.partition import around_knots, cover, split
+from tests.crossshift.reference import ERROR, certificates, g, make
+
+
+def samples(piece):
+    if piece.left and piece.right:
+        return [piece.left.u + (piece.right.u - piece.left.u) * k / 6 for k in range(7)]
+    outward = 1 if piece.left else -1
+    return [piece.ends[0].u + outward * mpq(k, 8) for k in (0, 1, 2, 4, 8, 12, 16, 32, 64, 200)]
+
+
+@settings(max_examples=60)
+@given(
+    c=certificates(continuous=False),
+    rule=st.sampled_from(["first_order", "second_order"]),
+    cut=st.booleans(),
+    precision=st.sampled_from([10, 16, 64]),
+)
+def test_pieces_cover_the_line_and_their_bounds_hold(backend_name, c, rule, cut, precision):
+    margin = Margin(c, load_backend(backend_name, precision))
+    rule = getattr(margin, rule)
+    coarse = list(cover(margin, rule, around_knots(margin) if cut else ()))
+    for pieces in (coarse, [half for piece in coarse for half in split(margin, rule, piece)]):
+        assert pieces[0].left is None and pieces[-1].right is None
+        assert all(one.right.u == other.left.u for one, other in pairwise(pieces))
+        assert all(piece.left.u < piece.right.u for piece in pieces[1:-1])
+        for piece in pieces:
+            if piece.bound is not None:
+                assert piece.bound <= min(g(c, u) for u in samples(piece)) - c.t + ERROR
+            for end in piece.ends:
+                assert end.lower - ERROR <= g(c, end.u) - c.t <= end.upper + ERROR
+
+
+@pytest.mark.parametrize("u", [mpq(-1, 2), mpq(3, 10), mpq(2)])
+@pytest.mark.parametrize("alpha", ["1.3", "2.5"])
+def test_the_default_bound_is_tight_to_second_order(alpha, u):
+    c = make(alpha=alpha, gamma="0.9", correction=[0, "0.1", 0], first=10)
+    margin, window = Margin(c, load_backend()), next(windows(c))
+    for width in (mpq(1, 100), mpq(1, 10**10)):
+        piece = margin.second_order(margin.at(u, window), margin.at(u + width, window), window)
+        assert -ERROR <= min(g(c, x) for x in samples(piece)) - c.t - piece.bound <= width**2
+
+
+@pytest.mark.parametrize(("rho", "alpha", "gamma"), [(2, "4/3", 1), (30, "4/3", 9), (2, 5, "1/3")])
+@pytest.mark.parametrize("before", [mpq(1, 10), mpq(1, 2), mpq(4, 5)])
+def test_a_dip_between_the_ends_is_not_missed(rho, alpha, gamma, before):
+    # The slope of the window is chosen to put the least value at r = 1.5γ, inside the piece.
+    c = make(rho=rho, alpha=alpha, gamma=gamma, t=0, first=50)
+    margin, window = Margin(c, load_backend()), next(windows(c))
+    centre = (margin.backend.interval(c.gamma * 3 / 2).log() / margin.log_rho).lower
+    tiny, width = mpq(1, 10**20), mpq(1, 100)
+    window = window._replace(slope=(g(c, centre) - g(c, centre + tiny)) / tiny)
+    start = centre - before * width
+    piece = margin.second_order(margin.at(start, window), margin.at(start + width, window), window)
+    least = g(c, centre) + window.at(centre)
+    dip = min(piece.left.lower, piece.right.lower) - least
+    assert least - dip <= piece.bound <= least
