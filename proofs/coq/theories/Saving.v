@@ -1,0 +1,126 @@
+(** The cross-shift saving bound (section 3.3.2), for any Riemann-integrable scale profile.
+
+    Averaging over the shift turns the sum over classes into the integral over all s of
+    the saving of the class [rho^s, rho^(s+1)). The affine bound applies under that integral. *)
+
+From Certkit Require Import Basics Moments OneClass Integrals.
+
+Section Saving.
+  Variables (base : R) (P : prefix).
+  Hypotheses (Hb : 1 < base) (HP : valid P).
+
+  Let log x := ln x / ln base.
+  Let member s x := within (Rpower base s) (base * Rpower base s) x.
+  Let saving s := class_saving base P (Rpower base s).
+
+  Lemma member_cases s x : 0 < x ->
+    (log x - 1 < s <= log x -> member s x = 1) /\ (s <= log x - 1 \/ log x < s -> member s x = 0).
+  Proof.
+    intros Hx. unfold member, within.
+    replace (base * Rpower base s) with (Rpower base (1 + s)) by (rewrite Rpower_plus, Rpower_1; lra).
+    pose proof (log_ge base x s Hb Hx). pose proof (log_lt base x s Hb Hx).
+    pose proof (log_ge base x (1 + s) Hb Hx). pose proof (log_lt base x (1 + s) Hb Hx).
+    unfold log. destruct Rle_dec; [destruct Rlt_dec|]; lra.
+  Qed.
+
+  Lemma member_in s x : 0 < x -> log x - 1 < s <= log x -> member s x = 1.
+  Proof. intros H. now apply member_cases. Qed.
+
+  Lemma member_out s x : 0 < x -> s <= log x - 1 \/ log x < s -> member s x = 0.
+  Proof. intros H. now apply member_cases. Qed.
+
+  Lemma volume_bounds s : 0 <= expect P (member s) <= 1.
+  Proof.
+    rewrite <- (expect_const P HP 0), <- (expect_const P HP 1).
+    split; apply expect_le; trivial; intros; unfold member, within;
+      (destruct Rle_dec; [destruct Rlt_dec|]); lra.
+  Qed.
+
+  Lemma plateau_integrable v : integrable (fun s => Rmin v (Rpower base s) ^ 2).
+  Proof.
+    destruct (Rle_lt_dec v 0) as [Hv | Hv].
+    - intros x y. apply (ex_RInt_ext (fun _ => v ^ 2)), integrable_const.
+      intros s _. pose proof (Rpower_pos base s). now rewrite Rmin_left by lra.
+    - apply (integrable_glue _ (fun s => Rpower base s ^ 2) (fun _ => v ^ 2) (log v)).
+      + apply integrable_continuous. intros s. apply (ex_derive_continuous (fun s => Rpower base s ^ 2)).
+        unfold Rpower. now auto_derive.
+      + apply integrable_const.
+      + intros s H. now rewrite Rmin_right by (apply log_ge; trivial; now left).
+      + intros s H. now rewrite Rmin_left by (left; now apply log_lt).
+  Qed.
+
+  (** Each job changes the class volume at two points only. *)
+  Lemma saving_integrable : integrable saving.
+  Proof.
+    enough (H : forall v, integrable (fun s => Rmin (v + expect P (member s)) (Rpower base s) ^ 2)).
+    { intros x y. eapply ex_RInt_ext, (H 0). intros. cbv beta. now rewrite Rplus_0_l. }
+    unfold expect. generalize (r_pos P HP). induction (jobs P) as [|j l IH]; intros pos v.
+    - exact (plateau_integrable (v + 0)).
+    - assert (Hj : 0 < r P j) by (apply pos; now left).
+      specialize (IH (fun i H => pos i (or_intror H))). cbn [sum fold_right].
+      set (rest s := sum l (fun j => z P j * r P j * member s (r P j))).
+      set (with_job s := Rmin (v + (if Rle_dec s (log (r P j) - 1) then 0 else z P j * r P j) + rest s)
+                           (Rpower base s) ^ 2).
+      eapply (integrable_glue _ with_job _ (log (r P j))); [| apply (IH v) | |].
+      + eapply (integrable_glue _ _ _ (log (r P j) - 1));
+          [apply (IH (v + 0)) | apply (IH (v + z P j * r P j)) | |];
+          intros s H; unfold with_job; destruct Rle_dec; trivial; lra.
+      + intros s H. unfold with_job, rest, sum. do 2 f_equal.
+        destruct Rle_dec as [L | L]; [rewrite (member_out s (r P j)) | rewrite (member_in s (r P j))]; lra.
+      + intros s H. unfold sum. do 2 f_equal. rewrite (member_out s (r P j)); lra.
+  Qed.
+
+  (** The mean over the shift exists, and is an integral over a range that covers every job's window. *)
+  Lemma mean_saving : exists x y, x <= y /\
+    (forall j, In j (jobs P) -> x <= log (r P j) - 1 /\ log (r P j) <= y) /\
+    integral (fun theta => S_at base P (Rpower base theta)) 0 1 (RInt saving x y).
+  Proof.
+    set (o := - log (V P)).
+    destruct (list_bounded (jobs P) (fun j => log (r P j) - o)) as [m near].
+    destruct (nfloor_ex _ (Rmax_r (m + 3) 0)) as [n [_ Hn]]. pose proof (Rmax_l (m + 3) 0). pose proof (pos_INR n).
+    exists (o - INR n), (o + INR n). split; [lra|]. split; [intros j Hj%near; lra|].
+    assert (far : forall s, s <= o - m - 1 \/ o + m < s -> saving s = 0).
+    { intros s Hs. unfold saving, class_saving, expect. rewrite sum_zero.
+      - rewrite Rmin_left by (left; apply Rpower_pos). ring.
+      - intros j Hj. fold (member s (r P j)). specialize (near j Hj).
+        rewrite member_out; [ring | now apply r_pos | lra]. }
+    assert (class : forall theta k,
+      class_saving base P (Rpower base theta * powerRZ base k / V P) = saving (theta + (o + IZR k))).
+    { intros. assert (0 < V P) by apply HP. unfold saving, o, log. f_equal.
+      rewrite !Rpower_plus, Rpower_Ropp, Rpower_log, powerRZ_Rpower by lra. field. lra. }
+    eapply integral_ext; [lra | | apply unroll, saving_integrable].
+    intros theta Ht. cbv beta. rewrite <- Series_finite.
+    - apply Series_ext. intros k. rewrite !class, minus_IZR, opp_IZR, <- INR_IZR_INZ.
+      do 2 f_equal. ring.
+    - intros k Hk%le_INR. rewrite !far; lra.
+  Qed.
+
+  Corollary Sbar_is_an_integral :
+    is_RInt (fun theta => S_at base P (Rpower base theta)) 0 1 (Sbar base P).
+  Proof.
+    destruct mean_saving as (x & y & _ & _ & H). unfold Sbar. now rewrite (integral_unique _ _ _ _ H).
+  Qed.
+
+  Theorem general_saving_bound (profile : R -> R) (cost : R) :
+    integrable profile -> integrable (fun s => profile s ^ 2) ->
+    (forall s, 0 <= profile s <= b (Rpower base s)) ->
+    (forall x y, x <= y -> RInt (fun s => profile s ^ 2) x y <= cost) ->
+    expect P (fun x => 2 * RInt profile (ln x / ln base - 1) (ln x / ln base)) - cost <= Sbar base P.
+  Proof.
+    intros I1 I2 capped Hcost. destruct mean_saving as (x & y & L & covers & mean).
+    unfold Sbar. rewrite (integral_unique _ _ _ _ mean). specialize (Hcost x y L).
+    set (windows := expect P _).
+    assert (linear : integral (fun s => expect P (fun u => 2 * (profile s * member s u))) x y windows).
+    { apply integral_sum; trivial. intros j Hj. do 2 apply integral_scale.
+      pose proof (r_pos P HP j Hj). destruct (covers j Hj).
+      apply (integral_support _ profile x (log (r P j) - 1) (log (r P j))); try lra.
+      - intros. rewrite member_out; lra.
+      - intros. rewrite member_in; lra.
+      - now apply integral_RInt. }
+    enough (windows + -1 * RInt (fun s => profile s ^ 2) x y <= RInt saving x y) by lra.
+    eapply is_RInt_le; [exact L | | apply integral_RInt, saving_integrable |].
+    - apply integral_plus; [exact linear | now apply integral_scale, integral_RInt].
+    - intros s _. cbv beta. rewrite !expect_scale.
+      eapply Rle_trans; [|apply (affine_bound _ _ _ (Rpower_pos base s) (volume_bounds s) (capped s))]. lra.
+  Qed.
+End Saving.
