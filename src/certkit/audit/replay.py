@@ -1,0 +1,96 @@
+"""The frame of every log: header, certificate, obligations, closing line."""
+
+import os
+from collections.abc import Callable
+from typing import Protocol
+
+from .certificate import MAX_BYTES, embedded_text, parse, rational, text_of
+from .crossshift import CrossShift
+from .outcome import Audit, Finding, brief
+from .reader import Log, Rejected, UnusableFile, require, whole
+
+Path = str | os.PathLike[str]
+
+
+class Claim(Protocol):
+    """A certificate of some kind, and the obligations derived from it."""
+
+    names: list[str]
+    statement: str
+    trusts: str | None
+
+    def replay(self, name: str, verdict: str, bits: int, log: Log) -> Finding:
+        """Read the steps of a verified or refuted obligation. Raises unless they establish it."""
+
+
+def audit(
+    log: Path, *, certificate: Path | None = None, progress: Callable[[int], None] | None = None
+) -> Audit:
+    """Re-prove what a log claims, and confirm that it is about `certificate` if that is given.
+
+    `progress` is called now and then with a line number. A damaged log gives an `Audit` that is
+    false; a file that cannot be read, or is of a newer format, raises `UnusableFile`.
+    """
+    path = certificate
+    try:
+        given = None
+        if certificate is not None:
+            with open(certificate, "rb") as file:
+                given = os.fspath(certificate), file.read(MAX_BYTES + 1)
+        with open(path := log, "rb") as file:
+            lines = Log(file, progress)
+            try:
+                return _replay(os.fspath(log), lines, given)
+            except Rejected as why:
+                return Audit(os.fspath(log), line=lines.line, reason=str(why))
+    except OSError as error:
+        raise UnusableFile(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _replay(file: str, log: Log, given: tuple[str, bytes] | None) -> Audit:
+    header = log.next()
+    require(header["step"] == "header", "the log does not start with its header")
+    if whole(header.get("format"), 1, 10**9, "format") > 1:
+        raise UnusableFile(f"{file}: line 1: the log's format is newer than 1; upgrade certkit")
+    kind = header.get("kind")
+    require(kind == "cross-shift", f"{brief(kind)} is no known kind of log")
+
+    embedded = log.take("certificate", "text", "encoding", "sha256")
+    text = embedded_text(embedded)
+    if given is not None:
+        try:
+            require(text_of(given[1]) == text, "their texts differ")
+        except Rejected as why:
+            raise Rejected(f"the log is about another certificate than {given[0]}: {why}") from None
+    root = parse(text)
+    version = rational(root.get("format", 0))
+    if version > 1 and version.denominator == 1:
+        raise UnusableFile(f"{file}: line 2: the certificate's format is newer; upgrade certkit")
+    require(version == 1, "the certificate's format is not 1")
+    require(root.get("kind") == kind, "the certificate is not of the header's kind")
+    require(isinstance(root.get("title", ""), str), "the certificate's title is not text")
+    claim: Claim = CrossShift(root)
+
+    findings = []
+    for name in claim.names:
+        step = log.take("obligation", "name", "verdict", "precision")
+        require(step["name"] == name, f"expected the obligation {brief(name)}")
+        bits = 8 if step["precision"] is None else whole(step["precision"], 8, 16384, "precision")
+        if step["verdict"] == "undecided":
+            findings.append(Finding(name, "undecided", "the log has no steps for it"))
+        else:
+            require(step["verdict"] in ("verified", "refuted"), "unknown verdict")
+            findings.append(claim.replay(name, step["verdict"], bits, log))
+
+    verdicts = {finding.verdict for finding in findings}
+    verdict = "refuted" if "refuted" in verdicts else "undecided"
+    if verdicts == {"verified"}:
+        verdict = "verified"
+    end = log.take("end", "verdict", "lines")
+    require(end["verdict"] == verdict, f"the closing verdict should be {verdict!r}")
+    require(end["lines"] == log.line, f"the closing line counts {brief(end['lines'])} lines")
+    log.finish()
+    about = None if given is None else given[0]
+    return Audit(
+        file, verdict, kind, embedded["sha256"], about, claim.statement, claim.trusts, (*findings,)
+    )

@@ -1,0 +1,59 @@
+"""`certkit audit`."""
+
+import os
+from typing import Annotated
+
+import typer
+
+from certkit.bundled import bundled_certificates, locate
+from certkit.cli import flags
+from certkit.cli.exits import Exit
+from certkit.cli.results import print_json
+from certkit.cli.terminal import coloured, progress_line
+from certkit.errors import InputError
+
+
+def command(
+    log: Annotated[
+        str,
+        typer.Argument(metavar="LOG", help="A proof log, or the name of a bundled certificate."),
+    ],
+    certificate: Annotated[
+        str | None,
+        typer.Option(
+            "--certificate", metavar="FILE", help="Also confirm that the log is about this file."
+        ),
+    ] = None,
+    as_json: flags.JsonFlag = False,
+) -> None:
+    """Re-prove a log's claim with no interval library.
+
+    Exits 0 only if the log proves its claim; 1 if it is damaged, undecided, a refutation or about
+    another certificate; 2 if a file cannot be read or is of a newer format.
+    """
+    from certkit.audit import UnusableFile, audit
+
+    try:
+        with progress_line() as progress:
+            outcome = audit(
+                _bundled_log(log) or log,
+                certificate=None if certificate is None else locate(certificate),
+                progress=lambda line: progress(f"line {line:,}", 0, 0),
+            )
+    except (UnusableFile, InputError) as error:
+        if as_json:
+            print_json(UnusableFile(str(error)).to_json())
+        raise InputError(str(error)) from None
+    if as_json:
+        print_json(outcome.to_json())
+    else:
+        word = outcome.verdict.upper()
+        print(str(outcome).replace(f"\n\n{word}.", f"\n\n{coloured(word)}."))
+    raise typer.Exit(Exit.OK if outcome else Exit.REFUTED)
+
+
+def _bundled_log(name: str) -> str | None:
+    """The log of the bundled certificate `name`, unless a file has that name."""
+    certificate = None if os.path.lexists(name) else bundled_certificates().get(name)
+    logs = [certificate.with_suffix(end) for end in (".jsonl", ".jsonl.gz")] if certificate else []
+    return next((str(log) for log in logs if log.is_file()), None)
