@@ -47,9 +47,10 @@ def _ball(value: Rational) -> arb:
 
 
 def _mantissa_exponent(point: arb) -> tuple[int, int]:
-    if not (point.is_finite() and point.is_exact()):
-        raise BackendFault("arb: a result is not finite")
-    mantissa, exponent = point.man_exp()
+    try:
+        mantissa, exponent = point.man_exp()
+    except ValueError:  # it takes only an exact, finite value
+        raise BackendFault("arb: a result is not finite") from None
     return int(mantissa), int(exponent)
 
 

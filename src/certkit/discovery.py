@@ -1,5 +1,6 @@
 """Finding backends, ours and strangers' alike, through their entry points."""
 
+from functools import cache
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -15,6 +16,7 @@ def backend_names() -> list[str]:
     return sorted(entry_points(group=GROUP).names, key=lambda name: (name != DEFAULT_BACKEND, name))
 
 
+@cache
 def find_backend(name: str) -> BackendFactory:
     """The class registered under `name`."""
     found = {point.value: point for point in entry_points(group=GROUP, name=name)}

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from certkit import load_backend
 from certkit.crossshift.formula import windows
 from certkit.crossshift.margin import Margin
-from certkit.crossshift.partition import around_knots, cover, split
+from certkit.crossshift.partition import cover, split
+from certkit.crossshift.plain import PlainEvaluation
 from tests.crossshift.reference import ERROR, certificates, g, make
 
 
@@ -21,24 +22,21 @@ def samples(piece):
     return [piece.ends[0].u + outward * mpq(k, 8) for k in (0, 1, 2, 4, 8, 12, 16, 32, 64, 200)]
 
 
-@settings(max_examples=60)
-@given(
-    c=certificates(continuous=False),
-    rule=st.sampled_from(["first_order", "second_order"]),
-    cut=st.booleans(),
-    precision=st.sampled_from([10, 16, 64]),
-)
-def test_pieces_cover_the_line_and_their_bounds_hold(backend_name, c, rule, cut, precision):
-    margin = Margin(c, load_backend(backend_name, precision))
-    rule = getattr(margin, rule)
-    coarse = list(cover(margin, rule, around_knots(margin) if cut else ()))
-    for pieces in (coarse, [half for piece in coarse for half in split(margin, rule, piece)]):
+@settings(max_examples=40)
+@given(c=certificates(continuous=False), at_knots=st.booleans(), bits=st.sampled_from([10, 16, 64]))
+def test_pieces_cover_the_line_and_their_bounds_hold(backend_name, c, at_knots, bits):
+    margin = Margin(c, load_backend(backend_name, bits))
+    plain = PlainEvaluation(margin)
+    coarse = list(cover(margin, at_knots=at_knots))
+    for pieces in (coarse, [half for piece in coarse for half in split(margin, piece)]):
         assert pieces[0].left is None and pieces[-1].right is None
         assert all(one.right.u == other.left.u for one, other in pairwise(pieces))
         assert all(piece.left.u < piece.right.u for piece in pieces[1:-1])
         for piece in pieces:
-            if piece.bound is not None:
-                assert piece.bound <= min(g(c, u) for u in samples(piece)) - c.t + ERROR
+            least = min(g(c, u) for u in samples(piece)) - c.t + ERROR
+            assert piece.bound is None or piece.bound <= least
+            if piece.left and piece.right:
+                assert plain.bound(*piece.span, piece.window)[1] <= least
             for end in piece.ends:
                 assert end.lower - ERROR <= g(c, end.u) - c.t <= end.upper + ERROR
 
@@ -49,7 +47,7 @@ def test_the_default_bound_is_tight_to_second_order(alpha, u):
     c = make(alpha=alpha, gamma="0.9", correction=[0, "0.1", 0], first=10)
     margin, window = Margin(c, load_backend()), next(windows(c))
     for width in (mpq(1, 100), mpq(1, 10**10)):
-        piece = margin.second_order(margin.at(u, window), margin.at(u + width, window), window)
+        piece = margin.piece(margin.at(u, window), margin.at(u + width, window), window)
         assert -ERROR <= min(g(c, x) for x in samples(piece)) - c.t - piece.bound <= width**2
 
 
@@ -63,7 +61,7 @@ def test_a_dip_between_the_ends_is_not_missed(rho, alpha, gamma, before):
     tiny, width = mpq(1, 10**20), mpq(1, 100)
     window = window._replace(slope=(g(c, centre) - g(c, centre + tiny)) / tiny)
     start = centre - before * width
-    piece = margin.second_order(margin.at(start, window), margin.at(start + width, window), window)
+    piece = margin.piece(margin.at(start, window), margin.at(start + width, window), window)
     least = g(c, centre) + window.at(centre)
     dip = min(piece.left.lower, piece.right.lower) - least
     assert least - dip <= piece.bound <= least

@@ -67,7 +67,7 @@ class Minimum:
                 close = max(abs(upper) * _RELATIVE_WIDTH, 4 * (upper - lower), floor)
                 if upper - bound <= close or is_blurred(piece):
                     return
-                halves = split(self._margin, self._margin.second_order, piece)
+                halves = split(self._margin, piece)
                 heappop(self._heap)
                 for half in halves:
                     self.add(half)

@@ -1,14 +1,11 @@
 """Where to cut the line. Any cuts would be sound; these make the bounds tight."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Iterator
 
-from certkit.crossshift.formula import Window, windows
+from certkit.crossshift.formula import windows
 from certkit.crossshift.margin import Margin, Piece, Point
 from certkit.exact import Rational, round_out
-
-Rule: TypeAlias = Callable[[Point | None, Point | None, Window], Piece]
 
 
 def around_knots(margin: Margin) -> list[Rational]:
@@ -25,24 +22,24 @@ def around_knots(margin: Margin) -> list[Rational]:
     return sorted(cuts)
 
 
-def cover(margin: Margin, rule: Rule, cuts: Iterable[Rational] = ()) -> Iterator[Piece]:
-    """Consecutive pieces from −∞ to ∞, cut at the ends of the windows and at the sorted `cuts`."""
-    pending = deque(cuts)
+def cover(margin: Margin, *, at_knots: bool) -> Iterator[Piece]:
+    """Consecutive pieces from −∞ to ∞, cut at the ends of the windows, and perhaps around knots."""
+    pending = deque(around_knots(margin) if at_knots else ())
     left: Point | None = None
     for window in windows(margin.certificate):
         while pending and (window.end is None or pending[0] < window.end):
             u = pending.popleft()
             if u != window.start:
                 middle = margin.at(u, window)
-                yield rule(left, middle, window)
+                yield margin.piece(left, middle, window)
                 left = middle
         # W is continuous, so this point serves the next window too.
         right = None if window.end is None else margin.at(window.end, window)
-        yield rule(left, right, window)
+        yield margin.piece(left, right, window)
         left = right
 
 
-def split(margin: Margin, rule: Rule, piece: Piece) -> tuple[Piece, Piece]:
+def split(margin: Margin, piece: Piece) -> tuple[Piece, Piece]:
     """The two halves of a piece. A tail gives up a stretch that doubles each time."""
     u = piece.ends[0].u
     if piece.left and piece.right:
@@ -50,7 +47,9 @@ def split(margin: Margin, rule: Rule, piece: Piece) -> tuple[Piece, Piece]:
     else:
         u += max(1, abs(u)) * (1 if piece.left else -1)
     middle = margin.at(u, piece.window)
-    return rule(piece.left, middle, piece.window), rule(middle, piece.right, piece.window)
+    return margin.piece(piece.left, middle, piece.window), margin.piece(
+        middle, piece.right, piece.window
+    )
 
 
 def is_blurred(piece: Piece) -> bool:

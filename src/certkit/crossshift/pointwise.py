@@ -6,9 +6,11 @@ from typing import Any
 
 from certkit.backend import Backend
 from certkit.crossshift.certificate import Certificate
-from certkit.crossshift.margin import Margin, Piece, Point
+from certkit.crossshift.formula import Window
+from certkit.crossshift.margin import End, Margin, Piece, Point
 from certkit.crossshift.minimum import Minimum
-from certkit.crossshift.partition import around_knots, cover, is_blurred, split
+from certkit.crossshift.partition import cover, is_blurred, split
+from certkit.crossshift.plain import PlainEvaluation
 from certkit.errors import Undecided
 from certkit.exact import Rational, round_down, round_out, round_up, shortest
 from certkit.options import Options
@@ -32,8 +34,7 @@ class _Proof:
     def __init__(self, margin: Margin, options: Options) -> None:
         self.margin = margin
         self.options = options
-        self.bisect = options.method == BISECT
-        self.rule = margin.first_order if self.bisect else margin.second_order
+        self.bisection = PlainEvaluation(margin) if options.method == BISECT else None
         budget = DEFAULT_MAX_PIECES if options.max_pieces is None else options.max_pieces
         self.subdivision = Subdivision(budget)
         self.subintervals = 0  # bounded pieces examined, as the paper counts
@@ -43,11 +44,9 @@ class _Proof:
     def decide(self) -> Obligation:
         unproved = self.survey()
         for done, piece in enumerate(unproved):
-            if self.refuted:
-                break
             self.options.progress("pointwise", done, len(unproved))
             if (resisting := self.subdivision.walk(piece, self.examine)) is not None:
-                raise OutOfBudget(f"too many pieces were needed {_near(resisting.ends[0])}")
+                raise OutOfBudget(f"too many pieces were needed {_near(resisting.ends[0].u)}")
         return self.refutation() if self.refuted else self.verification()
 
     @property
@@ -60,47 +59,69 @@ class _Proof:
         cells = len(certificate.heights)
         total = cells + min(cells, certificate.cells_per_unit) + 2 * len(margin.knots) + 3
         unproved = []
-        for done, piece in enumerate(cover(margin, margin.second_order, around_knots(margin))):
+        for done, piece in enumerate(cover(margin, at_knots=True)):
             if done == 0:
                 self.minimum = Minimum(margin, piece)
             else:
                 self.minimum.add(piece)
             if self.options.compare:
                 self.keep_enclosures(piece)
-            if not self.bisect and not self.accept(piece):
+            if not self.bisection and not self.accept(*piece.span, piece.rule, piece.bound):
                 unproved.append(piece)
             if done % 1024 == 1023:
                 self.options.progress("pointwise", done, total)
         self.minimum.tighten()
-        return list(cover(margin, self.rule)) if self.bisect else unproved
+        if not self.bisection:
+            return unproved
+        if self.minimum.best.lower < 0 and not self.refuted:  # bisection would fail there too
+            raise _too_close(self.minimum.best.u)
+        return list(cover(margin, at_knots=False))
 
-    def accept(self, piece: Piece) -> bool:
-        """Take `piece` into the proof if its bound suffices. This alone leads to "verified"."""
-        if piece.bound is None or piece.bound < 0:
+    def accept(self, start: End, end: End, rule: str, bound: Rational | None) -> bool:
+        """Take a piece into the proof if its bound suffices. This alone leads to "verified"."""
+        if bound is None or bound < 0:
             return False
-        self.subintervals += len(piece.ends) - 1
+        self.subintervals += start is not None and end is not None
         if self.options.record:
-            start, end = piece.span
-            bound = round_down(piece.bound, 6)
-            step = {"step": "piece", "from": start, "to": end, "rule": piece.rule, "bound": bound}
-            self.steps.append((piece.left.u if piece.left else piece.ends[0].u - 1, step))
+            ends = dict(zip(("from", "to"), _written(start, end), strict=True))
+            step = {"step": "piece", **ends, "rule": rule, "bound": round_down(bound, 6)}
+            self.steps.append(((end or 0) - 1 if start is None else start, step))
         return True
 
     def examine(self, piece: Piece) -> Sequence[Piece]:
         """The parts of `piece` that are left to prove."""
-        if self.refuted or self.accept(piece):
-            return ()
-        self.subintervals += len(piece.ends) - 1
         self.minimum.sample(piece)
         if self.refuted:
             return ()
+        if self.bisection and piece.left and piece.right:
+            self.bisect(self.bisection, piece.left.u, piece.right.u, piece.window)
+            return ()
+        if self.accept(*piece.span, piece.rule, piece.bound):
+            return ()
+        self.subintervals += len(piece.ends) == 2
         for end in piece.ends:
             if end.lower < 0 or is_blurred(piece):
-                raise Undecided(f"G cannot be told from t {_near(end)}")
-        return split(self.margin, self.rule, piece)
+                raise _too_close(end.u)
+        return split(self.margin, piece)
+
+    def bisect(self, plain: PlainEvaluation, start: Rational, end: Rational, w: Window) -> None:
+        """The paper's method on one cell: halve a subinterval if its enclosure reaches below t."""
+        narrowest = Rational(1, 2**self.margin.backend.precision)
+
+        def halves(span: tuple[Rational, Rational]) -> Sequence[tuple[Rational, Rational]]:
+            a, b = span
+            if self.accept(a, b, *plain.bound(a, b, w)):
+                return ()
+            if b - a < narrowest:
+                raise _too_close(a)
+            self.subintervals += 1
+            return (a, (a + b) / 2), ((a + b) / 2, b)
+
+        if (resisting := self.subdivision.walk((start, end), halves)) is not None:
+            raise OutOfBudget(f"bisection needs too many pieces {_near(resisting[0])}")
 
     def keep_enclosures(self, piece: Piece) -> None:
-        start, end = piece.span
+        start, end = _written(*piece.span)
         if piece.right:
             self.enclosures[f"G − t at u = {end}"] = piece.right.lower, piece.right.upper
         if piece.bound is not None:
@@ -112,7 +133,7 @@ class _Proof:
         details: Json = {"subintervals": self.subintervals, "depth": self.subdivision.depth}
         enclosures = self.enclosures
         if lower is not None:
-            details |= {"min_margin": round_out(lower, best.upper, 17), "near": _place(best)}
+            details |= {"min_margin": round_out(lower, best.upper, 17), "near": _place(best.u)}
             enclosures = {"min G − t": (lower, best.upper), **enclosures}
         precision = self.margin.backend.precision
         return Obligation("pointwise", verdict, summary, None, details, precision, enclosures)
@@ -120,7 +141,7 @@ class _Proof:
     def verification(self) -> Obligation:
         best, lower = self.minimum.best, max(self.minimum.lower or 0, Rational(0))
         summary = (
-            f"min G − t in [{round_down(lower, 10)}, {round_up(best.upper, 10)}], {_near(best)}\n"
+            f"min G − t in [{round_down(lower, 10)}, {round_up(best.upper, 10)}], {_near(best.u)}\n"
             f"{self.subintervals:,} subintervals and both tails, depth {self.subdivision.depth}"
         )
         steps = [step for _, step in sorted(self.steps, key=lambda entry: entry[0])]
@@ -152,11 +173,19 @@ class _Proof:
         return best
 
 
-def _place(point: Point) -> str:
+def _written(start: End, end: End) -> tuple[str, str]:
+    return "-inf" if start is None else str(start), "inf" if end is None else str(end)
+
+
+def _place(u: Rational) -> str:
     """u to five digits, rounded to nearest: it locates and bounds nothing."""
-    below, above = round_out(point.u, point.u, 5)
-    return below if point.u - Rational(below) <= Rational(above) - point.u else above
+    below, above = round_out(u, u, 5)
+    return below if u - Rational(below) <= Rational(above) - u else above
 
 
-def _near(point: Point) -> str:
-    return f"near u = {_place(point)}"
+def _near(u: Rational) -> str:
+    return f"near u = {_place(u)}"
+
+
+def _too_close(u: Rational) -> Undecided:
+    return Undecided(f"G cannot be told from t {_near(u)}")
