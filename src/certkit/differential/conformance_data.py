@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -45,6 +46,12 @@ def _itf1788(factory: BackendFactory) -> None:
 def _next_above(number: float) -> Rational:
     above = math.nextafter(number, math.inf)
     return two_to(1024) if math.isinf(above) else Rational(above)
+
+
+def require_readable_data() -> None:
+    """Raise `InputError` now, before any long work, if itf1788.jsonl is there but damaged."""
+    with suppress(Skipped):
+        _read_itf1788()
 
 
 def _read_itf1788() -> list[tuple[Call, list[float]]]:

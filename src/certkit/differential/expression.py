@@ -102,6 +102,11 @@ def parts(expression: Expression) -> Iterator[Expression]:
             yield from parts(operand)
 
 
+def is_tree(expression: Expression) -> bool:
+    """Whether it is more than one operation."""
+    return sum(isinstance(part, Call) for part in parts(expression)) > 1
+
+
 def evaluate(expression: Expression, backend: Backend[Any]) -> Interval:
     """The backend's enclosure of the expression."""
     if isinstance(expression, Literal):
