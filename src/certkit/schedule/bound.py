@@ -1,0 +1,158 @@
+"""The lower bound that one leaf of a certificate proves, in integer arithmetic.
+
+The solver has a pricing routine of its own; nothing here is shared with it.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from certkit.exact import Rational
+from certkit.schedule.certificate import MAX_PRICE_DIGITS, WHOLE_SHARE, Leaf, Prices, Shares
+from certkit.schedule.instance import Instance, common_denominator, units
+
+# Bit i of entry j is set if job j may still run on machine i.
+Allowed: TypeAlias = tuple[int, ...]
+# Told of steps as they are taken. It ends the work by raising.
+Meter: TypeAlias = Callable[[int], None]
+# (load, value, least later weight at which this state can be the best one)
+_State: TypeAlias = tuple[int, int, int]
+
+MAX_STATES = 500_000
+WORD = 256  # a step or a state counts once more for each WORD bits of its numbers
+
+
+class TooManyStates(Exception):
+    """The dynamic program would outgrow its memory limit."""
+
+
+def everything(instance: Instance) -> Allowed:
+    """What is allowed before any decision."""
+    return tuple(
+        sum(1 << i for i, time in enumerate(row) if time is not None) for row in instance.times
+    )
+
+
+class LeafBounds:
+    """An instance in whole units, without the jobs of weight 0, which cost and delay nothing."""
+
+    def __init__(self, instance: Instance) -> None:
+        weight_unit, time_unit = units(instance)
+        self.unit = weight_unit * time_unit
+        self._weights = {j: int(w / weight_unit) for j, w in enumerate(instance.weights) if w}
+        self._queues: list[list[tuple[int, int, int]]] = []  # (job, weight, time), Smith's order
+        for column in zip(*instance.times, strict=True):
+            queue = [
+                (j, weight, int(column[j] / time_unit))
+                for j, weight in self._weights.items()
+                if column[j] is not None
+            ]
+            self._queues.append(sorted(queue, key=lambda job: Rational(job[2], job[1])))
+        self._bits = max(
+            (w.bit_length() + p.bit_length() for queue in self._queues for _, w, p in queue),
+            default=0,
+        )
+
+    def bound(self, leaf: Leaf, allowed: Allowed, meter: Meter) -> Rational:
+        """No schedule that keeps to `allowed` costs less than this."""
+        meter(len(allowed) * len(self._queues) * (1 + self._bits // WORD))
+        queues = [
+            [job for job in queue if allowed[job[0]] >> i & 1]
+            for i, queue in enumerate(self._queues)
+        ]
+        if isinstance(leaf, Prices):
+            total, scale = self._by_prices(leaf, queues, allowed, meter)
+        else:
+            total, scale = _by_shares(leaf, queues)
+        return -(-total // scale) * self.unit  # rounded up, as every cost is a multiple of the unit
+
+    def _by_prices(
+        self, leaf: Prices, queues: list[list[tuple[int, int, int]]], allowed: Allowed, meter: Meter
+    ) -> tuple[int, int]:
+        """sum u_j + sum over machines of the least cost(f) - u(f), as a fraction of units.
+
+        A schedule gives each job to one set f, so this is at most its cost whatever the prices.
+        """
+        exact = {j: leaf.values[j] / self.unit for j in self._weights}
+        scale = int(common_denominator(exact.values(), 2 * MAX_PRICE_DIGITS))
+        prices = {j: int(price * scale) for j, price in exact.items()}
+        longest = max((price.bit_length() for price in prices.values()), default=0)
+        length = 1 + max(self._bits + scale.bit_length(), longest) // WORD
+        meter(len(allowed) * len(queues) * (length - 1))
+        total = sum(prices.values())
+        for i, queue in enumerate(queues):
+            jobs = [(w * scale, p, prices[j], allowed[j] == 1 << i) for j, w, p in queue]
+            total += least_reduced_cost(jobs, meter, length)
+        return total, scale
+
+
+def least_reduced_cost(
+    jobs: Sequence[tuple[int, int, int, bool]], meter: Meter, length: int = 1
+) -> int:
+    """The least cost(f) - u(f) over the sets f that hold every forced job.
+
+    `jobs` are (weight > 0, time, price, forced) in Smith's order. A choice among the jobs so far
+    is a state (load, value). If the jobs chosen later weigh W, it adds value + W * load to the
+    total, so only states that are least for some W >= 0 matter: the lower convex hull.
+    """
+    hull: list[_State] = [(0, 0, 0)]
+    for weight, time, price, forced in jobs:
+        if forced:
+            takers, kept = hull, []
+        elif weight * time >= price:
+            continue
+        else:
+            # Taking the job changes a state's total by weight * load + time * W - price, where W
+            # includes the job's own weight. Unless that can be negative, leaving it is as good.
+            light = hull[: bisect_left(hull, ((price - weight * time) // weight + 1,))]
+            takers = [state for state in light if weight * state[0] + time * state[2] < price]
+            kept = hull
+            meter((1 + len(light) // 4) * length)
+        if takers:
+            meter((len(kept) + len(takers)) * length * length)
+            taken = [(t + time, value + weight * (t + time) - price, 0) for t, value, _ in takers]
+            hull = _lower_hull(sorted(kept + taken))
+            if len(hull) * length > MAX_STATES:
+                raise TooManyStates
+    return hull[-1][1]
+
+
+def _lower_hull(states: list[_State]) -> list[_State]:
+    """Of sorted states, enough to hold a least value + W * load for each whole W >= 0."""
+    hull: list[_State] = []
+    load, value, _ = states[0]
+    for next_load, next_value, _ in states:
+        if next_value >= value:
+            continue
+        # The next state is at least as good as the current one exactly for whole W <= turn.
+        turn = (value - next_value) // (next_load - load)
+        # The current one is no better than the one before it for W > hull[-1][2].
+        while hull and turn >= hull[-1][2]:
+            load, value, _ = hull.pop()
+            turn = (value - next_value) // (next_load - load)
+        hull.append((load, value, turn))
+        load, value = next_load, next_value
+    hull.append((load, value, 0))
+    return hull
+
+
+def _by_shares(leaf: Shares, queues: list[list[tuple[int, int, int]]]) -> tuple[int, int]:
+    """The bound from a tangent to the cost at the point s, as a fraction of units.
+
+    On a machine, twice the cost of the 0-1 vector x is x'Hx + sum w_j p_j x_j, where H_jk is
+    w_j w_k min(p_j/w_j, p_k/w_k). H is positive semidefinite, so x'Hx >= 2 x'Hs - s'Hs for any s.
+    That is linear in x, and least when each job takes the machine with its least coefficient.
+    """
+    least: dict[int, int] = {}
+    constant = 0
+    for i, queue in enumerate(queues):
+        load, later = 0, sum(weight * leaf.values[j][i] for j, weight, _ in queue)
+        for j, weight, time in queue:
+            share = leaf.values[j][i]
+            load += time * share
+            later -= weight * share
+            slope = weight * load + time * later  # (Hs)_j
+            constant += share * slope
+            coefficient = 2 * slope + weight * time * WHOLE_SHARE
+            least[j] = min(least.get(j, coefficient), coefficient)
+    return sum(least.values()) * WHOLE_SHARE - constant, 2 * WHOLE_SHARE**2

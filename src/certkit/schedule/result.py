@@ -1,0 +1,105 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from certkit.exact import Rational, decimal, exact, round_up
+from certkit.verdict import Json
+
+Method = Literal["best", "paper"]
+Stopped = Literal["time limit", "interrupt", "size limit"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slot:
+    """A job's turn on its machine."""
+
+    job: str
+    start: Fraction
+    end: Fraction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prefix:
+    """A Smith prefix of the LP solution: the paper's Q, F, mean saving S and (2Q+1-S)/(Q+F)."""
+
+    machine: str
+    last_job: str
+    jobs: int
+    q: float
+    f: float
+    saving: float
+    ratio: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """A schedule with its exact cost, and a lower bound that the checker has verified."""
+
+    machines: dict[str, tuple[Slot, ...]]
+    cost: Fraction
+    lower_bound: Fraction
+    method: Method
+    stopped: Stopped | None  # why the method ended before its goal, if it did
+    lp_value: Fraction  # LP(y), for the solution y that was rounded
+    lp_converged: bool  # whether LP(y) <= (1 + epsilon) * lower_bound
+    epsilon: Fraction
+    rho: Fraction
+    alpha: Fraction | None  # what the bundled certificate `proof` gives for rho
+    proof: str | None
+    check_steps: int  # what `certkit check` needs of --max-pieces
+    prefixes: tuple[Prefix, ...] | None = None  # the worst ones, if asked to explain
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the schedule is proven optimal."""
+        return self.cost == self.lower_bound
+
+    @property
+    def gap(self) -> Fraction:
+        """(cost - lower_bound) / lower_bound: the most by which the cost exceeds the optimum."""
+        return Fraction(0) if self.optimal else self.cost / self.lower_bound - 1
+
+    @property
+    def factor(self) -> Fraction | None:
+        """alpha * (1 + epsilon) if it may be claimed. For `paper` it bounds the expected cost."""
+        return self.alpha * (1 + self.epsilon) if self.alpha and self.lp_converged else None
+
+    def to_json(self) -> Json:
+        """The object that `--json` prints. Exact numbers are strings."""
+        content: Json = {
+            "cost": written(self.cost),
+            "lower_bound": written(self.lower_bound),
+            "gap": round_up(exact(self.gap), 6),
+            "optimal": self.optimal,
+            "method": self.method,
+            "stopped": self.stopped,
+            "lp_value": round_up(exact(self.lp_value)),
+            "lp_converged": self.lp_converged,
+            "epsilon": written(self.epsilon),
+            "rho": written(self.rho),
+            "alpha": self.alpha and written(self.alpha),
+            "proof": self.proof,
+            "factor": self.factor and written(self.factor),
+            "check_steps": self.check_steps,
+            "machines": {name: [s.job for s in slots] for name, slots in self.machines.items()},
+            "jobs": {
+                slot.job: {"machine": name, "start": written(slot.start), "end": written(slot.end)}
+                for name, slots in self.machines.items()
+                for slot in slots
+            },
+        }
+        if self.prefixes is not None:
+            content["prefixes"] = [dict(vars(prefix)) for prefix in self.prefixes]
+        return content
+
+
+def fraction(value: Rational) -> Fraction:
+    """`value` in the standard library's type."""
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def written(value: Fraction) -> str:
+    """`value` exactly: as a decimal if it has a finite one, else as p/q."""
+    return decimal(exact(value))

@@ -1,0 +1,1 @@
+"""The search for a schedule and for a proof of its quality. Nothing here is trusted."""

@@ -1,0 +1,141 @@
+"""Getting the compiled kernel without its compile time getting in the way.
+
+The kernel starts out interpreted, which is enough for a tiny instance. Once that has cost about
+as much as loading Numba would, the machine code is taken from Numba's cache. If it is not there,
+a child process puts it there, so the time limit and Ctrl-C still work; when time is short the
+search goes on interpreted meanwhile.
+Both forms do the same floating-point operations, so the moment of the change alters no result.
+"""
+
+import atexit
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from certkit.schedule.solver import kernel
+from certkit.schedule.solver.clock import Clock
+
+_SIGNATURE = (
+    "(int64[::1], float64[::1], float64[::1], float64[::1], boolean[::1], boolean[::1], "
+    "float64[:, ::1], int32[:, ::1], int32[:, ::1], int64)"
+)
+_INTERPRETED_STEPS = 100_000  # in all before asking for machine code, and then in each call
+_COMPILED_STEPS = 300_000_000  # about a second, in which nothing can be polled
+_SECONDS_TO_SPARE = 10  # with this long to go, waiting for the child is better than competing
+
+
+class _NotCached(Exception):
+    pass
+
+
+class Kernel:
+    """`kernel.sweep` on floats, in the fastest form that is at hand."""
+
+    def __init__(self) -> None:
+        self._compiled: Callable[..., tuple[int, float]] | None = None
+        self._dispatcher: Any = None
+        self._child: subprocess.Popen[bytes] | None = None
+        self._interpreted = 0
+        self._lock = threading.Lock()
+
+    def sweep(self, clock: Clock, *arguments: Any) -> tuple[int, float]:
+        """One call of the kernel."""
+        while self._compiled is None:
+            if self._interpreted < _INTERPRETED_STEPS or (
+                not self._ready() and clock.left() < _SECONDS_TO_SPARE
+            ):
+                steps, value = kernel.sweep(*arguments, _INTERPRETED_STEPS)  # type: ignore[call-arg]
+                self._interpreted += _INTERPRETED_STEPS if steps < 0 else steps + 50
+                if steps != kernel.OUT_OF_STEPS:
+                    return steps, value
+            while not self._ready():
+                clock.poll()
+                time.sleep(0.02)
+        return self._compiled(*arguments, _COMPILED_STEPS)
+
+    def _ready(self) -> bool:
+        with self._lock:
+            if self._dispatcher is None:
+                self._start()
+            elif self._compiled is None and (self._child is None or self._child.poll() is not None):
+                self._compile()  # from the cache, unless the child failed
+            return self._compiled is not None
+
+    def _start(self) -> None:
+        self._dispatcher, folder = _dispatcher()
+        try:
+            with _only_from_cache():
+                self._compile()
+        except _NotCached:
+            self._child = _compile_elsewhere(folder)
+
+    def _compile(self) -> None:
+        if hasattr(self._dispatcher, "compile"):  # it has none under NUMBA_DISABLE_JIT
+            self._dispatcher.compile(_SIGNATURE)
+        self._compiled = self._dispatcher
+
+
+def _dispatcher() -> tuple[Any, str | None]:
+    """The kernel under Numba, and the temporary cache folder if no lasting one can be written."""
+    import numba
+
+    try:  # Numba tries NUMBA_CACHE_DIR, the package's folder and the user's cache folder
+        return numba.njit(cache=True)(kernel.sweep), None
+    except RuntimeError:
+        before = numba.config.CACHE_DIR
+        try:
+            folder = numba.config.CACHE_DIR = tempfile.mkdtemp(prefix="certkit-")
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
+            return numba.njit(cache=True)(kernel.sweep), folder
+        except (OSError, RuntimeError):
+            return numba.njit(kernel.sweep), None
+        finally:
+            numba.config.CACHE_DIR = before
+
+
+def _only_from_cache() -> Any:
+    """A context in which compiling the kernel raises `_NotCached`."""
+    from numba.core import event
+
+    class Refuse(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            if started.data["dispatcher"].py_func is kernel.sweep:
+                raise _NotCached
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Refuse())
+
+
+def _compile_elsewhere(folder: str | None) -> "subprocess.Popen[bytes] | None":
+    """Start the child. It may outlive a short run by seconds, and then serves the next one."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    if folder is not None:
+        environment["NUMBA_CACHE_DIR"] = folder
+    try:
+        child = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+    except OSError:
+        return None
+    if folder is not None:
+        atexit.register(child.kill)
+    return child
+
+
+KERNEL = Kernel()
+
+if __name__ == "__main__":
+    _dispatcher()[0].compile(_SIGNATURE)

@@ -1,0 +1,133 @@
+"""The restricted configuration LP, in HiGHS."""
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from certkit.schedule.solver.clock import Clock
+from certkit.schedule.solver.problem import Array
+
+_PRIMAL_SIMPLEX = 4
+_ZERO = 1e-9
+
+
+class Columns(NamedTuple):
+    """Sets of jobs, each for a machine, packed eight jobs to a byte."""
+
+    machines: Array
+    packed: Array
+
+    def sets(self, n: int) -> Array:
+        """The sets as rows of booleans."""
+        return np.unpackbits(self.packed, axis=1, count=n).astype(bool)
+
+    def only(self, rows: Array) -> "Columns":
+        """A selection."""
+        return Columns(self.machines[rows], self.packed[rows])
+
+
+class Solution(NamedTuple):
+    """An optimum of the restricted LP. It covers each job once only if no job is `strained`."""
+
+    value: float
+    offset: Array  # the jobs' prices, from the oracle's centre
+    rents: Array  # the machines' prices
+    strained: Array  # the jobs whose price is held back by the box
+    support: Columns
+    amounts: Array
+
+
+class Master:
+    """The LP over the columns so far, with the prices kept in a box by two slacks for each job.
+
+    A column is stored as its difference from the machine's set in a `reference` assignment. That
+    subtracts a machine's row from the rows of its jobs, and leaves a few entries of many.
+    """
+
+    def __init__(self, reference: Array) -> None:
+        self._reference = reference
+        self._m, self._n = m, n = reference.shape
+        self._seen: set[tuple[int, bytes]] = set()
+        self._batches: list[Columns] = []
+        self._reduced: Array = np.zeros(0)
+        self._lp = highspy.Highs()
+        self._lp.setOptionValue("output_flag", False)
+        self._lp.setOptionValue("presolve", "off")
+        self._lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        sides, none = np.repeat([0.0, 1.0], [n, m]), np.zeros(0, dtype=np.int32)
+        self._lp.addRows(n + m, sides, sides, 0, none, none, np.zeros(0))
+        self._slacks = np.arange(2 * n, dtype=np.int32)
+        self._append(np.zeros(2 * n), self._slacks, self._slacks % n, np.repeat([1.0, -1.0], n))
+
+    def _append(self, costs: Array, starts: Array, rows: Array, entries: Array) -> None:
+        count = len(costs)
+        bounds = np.zeros(count), np.full(count, np.inf)
+        layout = starts.astype(np.int32), rows.astype(np.int32), entries.astype(float)
+        self._lp.addCols(count, costs, *bounds, len(rows), *layout)
+
+    def box(self, middle: Array, radius: Array) -> None:
+        """Keep the prices within `radius` of `middle`."""
+        costs = np.concatenate([radius + middle, radius - middle])
+        self._lp.changeColsCost(len(costs), self._slacks, costs)
+
+    def add(self, machines: Array, sets: Array, costs: Array) -> int:
+        """Add the columns that are new, and count them."""
+        packed = np.packbits(sets, axis=1)
+        new = []
+        for row, key in enumerate(zip(machines.tolist(), map(bytes, packed), strict=True)):
+            if key not in self._seen:
+                self._seen.add(key)
+                new.append(row)
+        if new:
+            self._batches.append(Columns(machines[new], packed[new]))
+            count = np.arange(len(new))
+            matrix = np.zeros((len(new), self._n + self._m), dtype=np.int8)
+            matrix[:, : self._n] = sets[new]
+            matrix[:, : self._n] -= self._reference[machines[new]]
+            matrix[count, self._n + machines[new]] = 1
+            columns, rows = matrix.nonzero()
+            self._append(costs[new], np.searchsorted(columns, count), rows, matrix[columns, rows])
+        return len(new)
+
+    def _columns(self) -> Columns:
+        self._batches = [Columns(*map(np.concatenate, zip(*self._batches, strict=True)))]
+        return self._batches[0]
+
+    def solve(self, clock: Clock) -> Solution | None:
+        """The optimum, or None if HiGHS fails. Raises `Stop` when the time is up."""
+
+        def poll(event: Any) -> None:
+            if clock.left() <= 0:
+                event.interrupt()
+            clock.tick()
+
+        self._lp.cbSimplexInterrupt.subscribe(poll)
+        try:
+            for _ in range(2):
+                self._lp.run()
+                if self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                    return self._solution()
+                clock.poll()
+                self._lp.clearSolver()
+        finally:
+            self._lp.cbSimplexInterrupt.unsubscribe(poll)
+        return None
+
+    def _solution(self) -> Solution:
+        n, found = self._n, self._lp.getSolution()
+        duals, amounts = np.array(found.row_dual), np.array(found.col_value)
+        self._reduced = np.array(found.col_dual)[2 * n :]
+        used = np.flatnonzero(amounts[2 * n :] > _ZERO)
+        return Solution(
+            self._lp.getObjectiveValue(),
+            duals[:n],
+            duals[n:] - (self._reference * duals[:n]).sum(axis=1),
+            amounts[:n] + amounts[n : 2 * n] > 100 * _ZERO,
+            self._columns().only(used),
+            amounts[2 * n :][used],
+        )
+
+    def best_columns(self, count: int) -> Columns:
+        """Those of least reduced cost at the last optimum, to start a neighbouring LP with."""
+        return self._columns().only(np.argsort(self._reduced, kind="stable")[:count])
