@@ -1,0 +1,98 @@
+"""`certkit search`."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from certkit.cli import flags
+from certkit.cli.exits import Exit
+from certkit.cli.results import print_json, show
+from certkit.cli.terminal import printable, progress_line
+from certkit.exact import Rational, decimal, parse_number, round_up
+
+if TYPE_CHECKING:
+    from certkit.crossshift.search import Found
+
+
+def command(
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="Where to write the certificate.")
+    ],
+    rho: Annotated[
+        str | None, typer.Option("--rho", metavar="R", help="The class ratio, like 2.12 or 53/25.")
+    ] = None,
+    gamma: Annotated[
+        str | None, typer.Option("--gamma", metavar="G", help="The comparison level.")
+    ] = None,
+    cells_per_unit: Annotated[
+        int | None,
+        typer.Option("--cells-per-unit", metavar="N", help="Cells of the profile in each class."),
+    ] = None,
+    correction: Annotated[
+        int | None,
+        typer.Option(
+            "--correction",
+            metavar="K",
+            help="Steps of the correction; 0 keeps to the paper's analysis.",
+        ),
+    ] = None,
+    alpha: Annotated[
+        str | None,
+        typer.Option("--alpha", metavar="A", help="Find a small certificate for this factor."),
+    ] = None,
+    as_json: flags.JsonFlag = False,
+) -> None:
+    """Find a cross-shift certificate, optimising whatever is not fixed.
+
+    The file is written only once it is verified. Exits 3 if none is found. Ctrl-C keeps the best
+    so far, and exits 130.
+    """
+    from certkit.crossshift.search import SearchInterrupted, search
+
+    try:
+        with progress_line() as progress:
+            found = search(
+                output,
+                rho=rho,
+                gamma=gamma,
+                cells_per_unit=cells_per_unit,
+                correction=correction,
+                alpha=alpha,
+                progress=progress,
+            )
+        code = Exit.OK if found else Exit.UNDECIDED
+    except SearchInterrupted as interrupt:
+        found, code = interrupt.found, Exit.INTERRUPTED
+        kept = "keeping the best certificate so far" if found else "nothing was written"
+        print(f"certkit: interrupted; {kept}", file=sys.stderr)
+
+    factor = None if found.alpha is None else decimal(Rational(found.alpha))
+    if found and found.result is not None:
+        show(found.result, as_json)
+        if not as_json:
+            print(f"\nWrote {printable(output)}, with α = {factor}.")
+    elif as_json:
+        print_json({"verdict": "undecided", "nearest_alpha": factor, "obligations": []})
+    else:
+        print(_shortfall(found, alpha))
+        if code is Exit.UNDECIDED:
+            fixed = {"--rho": rho, "--gamma": gamma, "--correction": correction}
+            print(_advice([flag for flag, value in fixed.items() if value is not None]))
+    raise typer.Exit(code)
+
+
+def _shortfall(found: "Found", target: str | None) -> str:
+    if found.alpha is None or target is None:
+        return "Found no certificate."
+    nearest = Rational(found.alpha)
+    gap = round_up(nearest - parse_number(target), 2)
+    return (
+        f"Found no certificate for α = {target.strip()}. "
+        f"The nearest was α = {decimal(nearest)}, higher by {gap}."
+    )
+
+
+def _advice(fixed: list[str]) -> str:
+    free = f", or leave out {', '.join(fixed)}" if fixed else ""
+    return f"Nothing was written. To get nearer, raise --cells-per-unit{free}."

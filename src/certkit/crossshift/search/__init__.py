@@ -1,0 +1,41 @@
+"""The search for cross-shift certificates. Nothing here is trusted; see docs/search.md."""
+
+from certkit.crossshift.search.best import Best, Found, SearchInterrupted
+from certkit.crossshift.search.request import Number, read_request
+from certkit.errors import require_extra
+from certkit.files import PathLike, require_writable
+from certkit.options import Progress, silent
+
+__all__ = ["Found", "SearchInterrupted", "search"]
+
+
+def search(
+    output: PathLike | None = None,
+    *,
+    rho: Number | None = None,
+    gamma: Number | None = None,
+    cells_per_unit: int | None = None,
+    correction: int | None = None,
+    alpha: Number | None = None,
+    progress: Progress = silent,
+) -> Found:
+    """Find a certificate, choosing whatever is left as None, and write it once it is verified.
+
+    Without `alpha` the factor is made as low as possible. With it, the certificate is made small;
+    if none is found, nothing is written and the value returned is false. `correction` is the
+    number K of steps of the correction, and 0 keeps to the paper's analysis.
+
+    Raises `InputError` for bad options, and `SearchInterrupted` on Ctrl-C.
+    """
+    request = read_request(rho, gamma, cells_per_unit, correction, alpha)
+    if output is not None:
+        require_writable(output)
+    require_extra("search", "clarabel", "numpy", "scipy")
+    best = Best(request, output)
+    try:
+        from certkit.crossshift.search.ladder import climb
+
+        climb(request, best, progress)
+        return best.finish()
+    except KeyboardInterrupt:
+        raise SearchInterrupted(best.finish()) from None

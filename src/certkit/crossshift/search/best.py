@@ -1,0 +1,82 @@
+"""The gate between the search and the disk: only what the checker has verified gets through."""
+
+import os
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+from certkit.checking import check
+from certkit.crossshift.certificate import Certificate
+from certkit.crossshift.search.request import Request
+from certkit.document import parse_document
+from certkit.exact import Rational
+from certkit.files import PathLike, write_text
+from certkit.verdict import Result
+
+
+@dataclass(frozen=True)
+class Found:
+    """The best verified certificate of a search. It is true only if it is what was asked for.
+
+    `alpha`, `text` and `result` are None if no certificate at all was verified.
+    """
+
+    reached: bool
+    alpha: Fraction | None = None
+    text: str | None = None  # the content of its file
+    result: Result | None = None  # of the check of that text
+
+    def __bool__(self) -> bool:
+        return self.reached
+
+
+class SearchInterrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. If `found` is true, it has been written to the output."""
+
+    def __init__(self, found: Found) -> None:
+        super().__init__(found)
+        self.found = found
+
+
+class Best:
+    """The verified certificate with the least α so far, and among those the fewest numbers."""
+
+    def __init__(self, request: Request, output: PathLike | None) -> None:
+        self._request = request
+        self._output = output
+        # A file that was there before is replaced only at the end, so a crash cannot cost it.
+        self._save_early = output is not None and not os.path.exists(output)
+        self._rank: tuple[Rational, int] | None = None
+        self.found = Found(reached=False)
+
+    def offer(self, certificate: Certificate) -> bool:
+        """Keep `certificate` if it is an improvement and the checker verifies it."""
+        alpha = certificate.alpha
+        rank = alpha, len(certificate.heights) + len(certificate.correction)
+        if self._rank is not None and rank >= self._rank:
+            return False
+        text = self._text(certificate)
+        name = "certificate" if self._output is None else os.fspath(self._output)
+        result = check(parse_document(text, name))
+        if not result:
+            return False
+        factor = Fraction(int(alpha.numerator), int(alpha.denominator))
+        self.found = Found(self._request.alpha in (None, alpha), factor, text, result)
+        self._rank = rank
+        if self._save_early:
+            self.finish()
+        return True
+
+    def finish(self) -> Found:
+        """Write the certificate, if it is what was asked for."""
+        if self.found and self.found.text is not None and self._output is not None:
+            write_text(self._output, self.found.text)
+        return self.found
+
+    def _text(self, certificate: Certificate) -> str:
+        """The file, with the user's numbers as the user wrote them."""
+        text = certificate.to_toml()
+        for key, spelling in self._request.spelling.items():
+            if getattr(certificate, key) == getattr(self._request, key):
+                text = re.sub(rf"(?m)^{key} = .*", f'{key} = "{spelling}"', text)
+        return text

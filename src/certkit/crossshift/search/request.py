@@ -1,0 +1,73 @@
+"""What a search is asked for: each option exact, and in range."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from certkit.errors import InputError
+from certkit.exact import Rational, exact, parse_number
+
+Number: TypeAlias = str | int | Fraction
+
+RANGES = {"rho": ("1.01", "1000"), "gamma": ("0.01", "1.99"), "alpha": ("1", "1000000")}
+MAX_CELLS_PER_UNIT = 10_000
+MAX_CORRECTION = 512  # the program has K²/2 rows for it
+MAX_RESOLUTION = 20_000  # N / ln ρ; the program has about five times as many variables
+
+
+class Request(NamedTuple):
+    """None is for the search to choose. `spelling` has the numbers that were given as text."""
+
+    rho: Rational | None
+    gamma: Rational | None
+    cells_per_unit: int | None
+    correction: int | None
+    alpha: Rational | None
+    spelling: dict[str, str]
+
+
+def read_request(
+    rho: Number | None,
+    gamma: Number | None,
+    cells_per_unit: int | None,
+    correction: int | None,
+    alpha: Number | None,
+) -> Request:
+    """Raises `InputError`, naming the option, for one that is ill-formed or out of range."""
+    given = {"rho": rho, "gamma": gamma, "alpha": alpha}
+    request = Request(
+        _number("rho", rho),
+        _number("gamma", gamma),
+        _count("cells-per-unit", cells_per_unit, 1, MAX_CELLS_PER_UNIT),
+        _count("correction", correction, 0, MAX_CORRECTION),
+        _number("alpha", alpha),
+        {key: "".join(text.split()) for key, text in given.items() if isinstance(text, str)},
+    )
+    if request.rho is not None and cells_per_unit is not None:
+        most = math.floor(MAX_RESOLUTION * math.log(request.rho))
+        if cells_per_unit > most:
+            raise InputError(f"--cells-per-unit: with this --rho the limit is {most:,}")
+    return request
+
+
+def _number(name: str, given: Number | None) -> Rational | None:
+    if given is None:
+        return None
+    try:
+        value = parse_number(given) if isinstance(given, str) else exact(given)
+    except InputError as error:
+        raise InputError(f"--{name}: {error}") from None
+    if name == "gamma" and not 0 < value < 2:  # t ≤ 0, so the scalar condition needs 2γ − γ² > 0
+        raise InputError("--gamma: no certificate exists unless 0 < gamma < 2")
+    if name != "gamma" and value <= 1:
+        raise InputError(f"--{name}: must be greater than 1")
+    least, most = RANGES[name]
+    if not parse_number(least) <= value <= parse_number(most):
+        raise InputError(f"--{name}: the search takes values from {least} to {most}")
+    return value
+
+
+def _count(name: str, given: int | None, least: int, most: int) -> int | None:
+    if given is not None and (type(given) is not int or not least <= given <= most):
+        raise InputError(f"--{name}: must be a whole number from {least} to {most:,}")
+    return given

@@ -1,0 +1,54 @@
+"""Clarabel, run so that Ctrl-C stops it."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import Event
+from typing import Any, TypeAlias
+
+import clarabel
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+# A sparse matrix A and a vector or number c, which stand for the rows of A x + c.
+Forms: TypeAlias = tuple[Any, NDArray[np.float64] | float]
+
+
+def minimise_last(
+    nonnegative: Sequence[Forms], cone: Sequence[Forms]
+) -> NDArray[np.float64] | None:
+    """The x with the least last entry, given forms that are ≥ 0 and forms in a second-order cone.
+
+    An answer short of full accuracy is returned too, since the checker has the last word.
+    """
+    forms = [*nonnegative, *cone]
+    matrix = sparse.csc_matrix(-sparse.vstack([rows for rows, _ in forms]))
+    matrix.eliminate_zeros()
+    constants = np.concatenate([np.broadcast_to(c, rows.shape[0]) for rows, c in forms])
+    linear = sum(rows.shape[0] for rows, _ in nonnegative)
+    cones = [clarabel.NonnegativeConeT(linear), clarabel.SecondOrderConeT(len(constants) - linear)]
+    cost = np.zeros(matrix.shape[1])
+    cost[-1] = 1
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.direct_solve_method = "qdldl"  # one thread, so that every run gives the same digits
+    no_quadratic = sparse.csc_matrix((len(cost), len(cost)))
+    solver = clarabel.DefaultSolver(no_quadratic, cost, matrix, constants, cones, settings)
+    solution = _run(solver)
+    x = np.array(solution.x, dtype=np.float64)
+    return x if "Infeasible" not in str(solution.status) and np.isfinite(x).all() else None
+
+
+def _run(solver: Any) -> Any:
+    """Solve in a second thread: Python handles signals in the first, and only while it is free."""
+    stop = Event()
+    solver.set_termination_callback(lambda _: stop.is_set())
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            running = pool.submit(solver.solve)
+            while not running.done():
+                wait([running], timeout=0.1)  # an unlimited wait is deaf to Ctrl-C on Windows
+            return running.result()
+        finally:
+            stop.set()
