@@ -3,8 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CERTKIT := $(BIN)/certkit
 PAPER := proofs/tong-xu-1.3168
+PLAIN := proofs/plain-1.3162
+BEST := proofs/corrected-1.31044
 
-.PHONY: verify test test-slow lint bench proofs
+.PHONY: verify test test-slow lint bench proofs certificates formal formal-paper require-coq
 
 # Check the paper's certificate.
 verify: $(VENV)/.core
@@ -36,6 +38,27 @@ proofs: $(VENV)/.core
 	  $(CERTKIT) check $$file --log $$log; \
 	  $(CERTKIT) audit $$log --certificate $$file; \
 	done
+
+# Find the two improved certificates again, then write their logs.
+certificates: $(VENV)/.dev
+	$(CERTKIT) search --rho 2.143 --gamma 0.8886 --cells-per-unit 1100 --correction 0 \
+	  --alpha 1.3162 -o $(PLAIN).toml
+	$(CERTKIT) search --rho 2.395 --gamma 0.875 --cells-per-unit 2000 --correction 256 \
+	  --alpha 1.31044 -o $(BEST).toml
+	$(MAKE) proofs
+
+# Prove the paper's certificate and the best one in Coq, and run the tests that need Coq.
+formal: formal-paper $(VENV)/.dev
+	$(CERTKIT) export coq $(BEST).toml -o build/coq/best
+	$(MAKE) -C build/coq/best
+	$(BIN)/pytest -q -m formal
+
+formal-paper: require-coq $(VENV)/.core
+	$(CERTKIT) export coq $(PAPER).toml -o build/coq/paper
+	$(MAKE) -C build/coq/paper
+
+require-coq:
+	@sh proofs/coq/require-coq.sh
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -156,7 +156,7 @@ def parse_document(text: str, name: str, encoding: str = "utf-8") -> Document:
     except tomllib.TOMLDecodeError as error:
         last = source.rstrip("\n").count("\n") + 1
         cause = str(error).replace("at end of document", f"at line {last}, where the file ends")
-        raise InputError(f"{name}: not valid TOML: {cause}") from None
+        raise InputError(f"{name}: not valid TOML: {cause}{_lookalike(source, cause)}") from None
     except RecursionError:
         raise InputError(f"{name}: lists or tables are nested too deeply") from None
     except ValueError:  # Python's own limit on the digits of an integer
@@ -166,6 +166,15 @@ def parse_document(text: str, name: str, encoding: str = "utf-8") -> Document:
     if not content:
         raise InputError(f"{name}: the file is empty: it has no keys, not even `format`")
     return Document(name, text, encoding, Table(content, name))
+
+
+def _lookalike(source: str, cause: str) -> str:
+    """Name the character at a syntax error if it only looks like ASCII, as a curly quote does."""
+    from unicodedata import name
+
+    place = re.search(r"at line (\d+), column (\d+)", cause)
+    found = source.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    return "" if found.isascii() else f"; retype the {name(found, 'character').lower()} there"
 
 
 def quoted(text: str) -> str:

@@ -62,6 +62,7 @@ def test_writing_and_reading_back(c, title):
         ("0.89", "1e-999999999", "gamma: the exponent"),
         ("0.89", '"0,89"', "gamma: '0,89' is not a number"),
         ("0.89", "53/25", "line 4"),
+        (" 0.89", "\xa00.89", "line 4, column 8); retype the no-break space"),
         ("0.89", "9" * 5000, "line 4: the number is too long"),
         ("0.89", "0x" + "f" * 5000, "gamma: the number is too long"),
         ("0.89", "[" * 5000, "nested too deeply"),

@@ -1,6 +1,6 @@
 """The three conditions under which the corrected configuration bound holds, decided exactly.
 
-docs/mathematics.md states the bound and proves it.
+docs/corrected-bound.md states the bound and proves it.
 """
 
 from collections.abc import Sequence

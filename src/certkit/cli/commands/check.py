@@ -73,7 +73,7 @@ def command(
                 log=log,
                 progress=progress,
             )
-        if report is not None:
+        if report is not None and not (isinstance(outcome, Comparison) and outcome.conflicts):
             write_report(outcome.merged if isinstance(outcome, Comparison) else outcome)
         return show(outcome, as_json)
 
