@@ -68,20 +68,26 @@ def hear(trial: Trial, panel: Panel) -> Hearing:
     if not results:
         raise next(iter(crashes.values()))
 
+    outvoted = {
+        member
+        for member, own in results.items()
+        if _most(
+            [Comparison((own, other)).conflicts for other in results.values() if other is not own]
+        )
+    }
     faults = []
     for member in panel.tested:
         referees = panel.referees(member)
+        heard = results.keys() if member in outvoted else results.keys() - outvoted
         if member in crashes:
             crash = crashes[member]
-            charge = "error", f"it raises {type(crash).__name__}: {crash}", True
+            charges = [("error", f"it raises {type(crash).__name__}: {crash}", True)]
         else:
-            others = [results[referee] for referee in referees if referee in results]
-            if (found := next(_charges(trial, results[member], others), None)) is None:
-                continue
-            charge = found
-        kind, detail, alone = charge
-        cause = _first_bad_operation(trial, member, referees)
-        faults.append(Fault(member if alone or cause else None, kind, detail, cause))
+            others = [results[referee] for referee in referees if referee in heard]
+            charges = list(_charges(trial, results[member], others))
+        for kind, detail, alone in charges[:1]:
+            cause = _first_bad_operation(trial, member, referees)
+            faults.append(Fault(member if alone or cause else None, kind, detail, cause))
     named = [fault for fault in faults if fault.member]
     if not named and faults and _a_referee_is_at_fault(trial, panel):
         faults = []
@@ -92,12 +98,12 @@ def hear(trial: Trial, panel: Panel) -> Hearing:
     return Hearing(named or faults[:1], verdict, _shared_enclosures(tested, [*results.values()]))
 
 
+def _most(votes: Sequence[object]) -> bool:
+    return 2 * sum(map(bool, votes)) > max(len(votes), 2)  # one against one blames neither
+
+
 def _charges(trial: Trial, own: Result, others: list[Result]) -> Iterator[tuple[str, str, bool]]:
     """Each kind of fault, its detail, and whether most of the referees are against this backend."""
-
-    def most(votes: Sequence[object]) -> bool:
-        return 2 * sum(map(bool, votes)) > max(len(votes), 2)  # one against one blames neither
-
     if trial.expected:
         name, expected = trial.expected
         said = own.obligation(name)
@@ -107,10 +113,10 @@ def _charges(trial: Trial, own: Result, others: list[Result]) -> Iterator[tuple[
             yield "wrong-verdict", detail, any(right)
     conflicts = [Comparison((own, other)).conflicts for other in others]
     if any(conflicts):
-        yield "conflict", next(filter(None, conflicts))[0], most(conflicts)
+        yield "conflict", next(filter(None, conflicts))[0], _most(conflicts)
     for said in own.obligations:  # enclosures so wide that they decide nothing would meet any
         verdicts = [other.obligation(said.name).verdict for other in others]
-        if said.verdict is Verdict.UNDECIDED and most([v is not said.verdict for v in verdicts]):
+        if said.verdict is Verdict.UNDECIDED and _most([v is not said.verdict for v in verdicts]):
             yield "refusal", f"the referees decide {said.name}, but it cannot: {said.summary}", True
 
 
@@ -145,7 +151,8 @@ def _first_bad_operation(
         if (expression, precision) not in seen:
             seen.add((expression, precision))
             case = Case(expression, precision)
-            if (finding := case.judge(member, referees)).detail:
+            finding = case.judge(member, referees)
+            if finding.detail and case.judge(member.fresh(), referees).status is finding.status:
                 found.append((case, finding))
             if found or len(seen) > _MOST_TRACED:
                 raise _Stop

@@ -157,7 +157,7 @@ class Case:
         return (
             f"it gives {_shown(bounds, digits)}\n"
             f"{what} is {'above' if above else 'below'} that by {round_down(gap, 3)} or more\n"
-            f"the truth lies in {_shown(value, digits)}"
+            f"the referees give {_shown(value, digits)}"
         )
 
 

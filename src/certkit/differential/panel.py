@@ -21,6 +21,10 @@ class Member:
         self.factory = factory
         self.at = lru_cache(64)(factory)  # the instance of a precision
 
+    def fresh(self) -> "Member":
+        """The same backend without the instances used so far, as a replay would find it."""
+        return Member(self.name, self.factory)
+
     def library(self) -> str:
         """The library underneath, if the backend can say."""
         try:

@@ -34,7 +34,7 @@ def shrink(
         smaller = (each for each in _neighbours(case, member) if _size(each) < _size(case))
         for candidate in islice(smaller, _MOST_TRIES):
             found = candidate.judge(member, referees)
-            if found.status is finding.status:
+            if found.status is finding.status is candidate.judge(member.fresh(), referees).status:
                 case, finding = candidate, found
                 break
         else:
@@ -81,7 +81,7 @@ def _simpler_literals(literal: Literal) -> Iterator[Literal]:
 
 
 def _simpler_numbers(value: Rational) -> Iterator[Rational]:
-    yield from map(Rational, (0, 1, 2, 3, -1, "1/3"))
+    yield from map(Rational, (0, 1, 2, 3, -1, -3, "1/3", "-1/3", "1/5", "-1/5", "1/7", "-1/7"))
     if value:
         yield abs(value)
         yield value * two_to(-binary_size(value))

@@ -72,8 +72,7 @@ class Run:
                 finding = case.judge(member, referees[member])
                 results[finding.status] += 1
                 if finding.detail:
-                    small = self._fail_case("operations", member, case, finding)
-                    known.add(name_of(small.expression))
+                    known.add(self._fail_operation(member, case, finding, done))
                     further = _AFTER_A_FAILURE if len(known) < _MOST_FAILURES else 0
                     last[member] = min(last[member], done + further)
                 elif measurable and finding.bounds:
@@ -162,6 +161,16 @@ class Run:
                 self._fail_case(stage, member, *cause, origin)
             else:
                 self._fail(stage, member, kind, name, detail + text, replay)
+
+    def _fail_operation(self, member: Member, case: Case, finding: Finding, number: int) -> str:
+        """Record a failing case of the first stage, and return the function that is at fault."""
+        if case.judge(member.fresh(), self._panel.referees(member)).status is finding.status:
+            case = self._fail_case("operations", member, case, finding)
+        else:
+            detail = f"{finding.detail}\nthe fault depends on what the backend was asked before"
+            rerun = ["--seed", str(self._seed), "--cases", str(number + 1)]
+            self._fail("operations", member, finding.status.value, str(case), detail, rerun)
+        return name_of(case.expression)
 
     def _fail_case(
         self, stage: str, member: Member, case: Case, finding: Finding, origin: str = ""

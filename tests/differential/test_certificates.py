@@ -1,0 +1,70 @@
+import pytest
+
+from certkit import Verdict, check
+from certkit.crossshift import check as cross_shift
+from certkit.differential import diff
+from certkit.differential.boundary import ROUND, place
+from certkit.differential.certificates import Trial, hear
+from certkit.differential.panel import Member, Panel, assemble
+from certkit.verdict import Obligation
+from tests.differential import planted
+
+
+def test_each_certificate_is_on_the_side_that_it_is_meant_to_be():
+    for number in range(72):
+        certificate, obligation, expected, _ = place(1, number)
+        assert check(certificate.to_document()).obligation(obligation).verdict is expected
+
+
+def test_the_shortest_run_has_both_sides_of_every_obligation():
+    assert {place(0, number)[1:3] for number in range(ROUND)} == {
+        (obligation, verdict)
+        for obligation in ("scalar", "cap", "correction", "pointwise")
+        for verdict in (Verdict.VERIFIED, Verdict.REFUTED)
+    }
+
+
+def test_each_condition_of_a_correction_gets_broken():
+    results = (check(place(seed, 7).certificate.to_document()) for seed in range(12))
+    assert {result.obligation("correction").witness["condition"] for result in results} == {1, 2, 3}
+
+
+def test_a_wrong_verdict_is_traced_to_an_operation():
+    reports = [diff(backends=[planted.BiasedExp], replay=f"certificate {n}") for n in (2, 3)]
+    failures = [failure for report in reports for failure in report.failures]
+    assert {(each.backend, each.case) for each in failures} == {
+        (planted.spec(planted.BiasedExp), "exp(0) @ 53")
+    }
+    assert "cap must be refuted, but is verified" in failures[-1].detail
+
+
+def test_a_fault_in_no_single_operation_replays_as_its_certificate():
+    (failure,) = diff(backends=[planted.TiresWithUse], seed=4, replay="certificate 3").failures
+    assert (failure.backend, failure.kind) == (planted.spec(planted.TiresWithUse), "wrong-verdict")
+    assert failure.reproduce.endswith("--seed 4 --replay 'certificate 3'")
+    assert 'kind = "cross-shift"' in failure.detail
+
+
+def test_a_wrong_verdict_on_every_backend_blames_none_of_them(monkeypatch):
+    lenient = Obligation("scalar", Verdict.VERIFIED, "")
+    monkeypatch.setattr(cross_shift, "check_scalar", lambda certificate: lenient)
+    (failure,) = diff(replay="certificate 5").failures
+    assert (failure.backend, failure.kind) == (None, "wrong-verdict")
+
+
+@pytest.mark.parametrize(
+    ("backend", "kind"), [(planted.BiasedExp, "miss"), (planted.Crashes, "error")]
+)
+def test_a_given_file_names_the_backend_at_fault(data, backend, kind):
+    report = diff([data / "certificates/verified-plain.toml"], backends=["arb", backend])
+    assert [(each.backend, each.kind) for each in report.failures] == [
+        (planted.spec(backend), kind)
+    ]
+    assert len(report.stages) == 1
+
+
+@pytest.mark.parametrize("bad", [planted.BiasedExp, planted.TiresWithUse, planted.Crashes])
+def test_a_bad_referee_does_not_fail_a_sound_backend(bad):
+    shipped = assemble(None).installed
+    panel = Panel(shipped[:1], [Member("bad", bad), *shipped], [])
+    assert hear(Trial(place(0, 0).certificate.to_document()), panel).faults == []
