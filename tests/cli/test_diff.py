@@ -85,6 +85,7 @@ def test_a_case_that_the_referees_cannot_settle_exits_3(cli):
         (["--backends", ","], "names no backend"),
         (["--backends", "absent_module:Mine"], "PYTHONPATH"),
         (["--backends", "json:JSONDecoder"], "not a subclass"),
+        (["--backends", "certkit:Backend"], "lacks the methods add, atan"),
         (["--cases", "-1"], "must not be negative"),
         (["--replay", "exp("], "--replay: expected a number"),
         (["--replay", "pi @ 4"], "from 8 to 16384 bits"),

@@ -9,8 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from certkit.backend import BackendFactory
-from certkit.differential.conformance_tools import Check, Nonconforming, Skipped, require_encloses
-from certkit.differential.expression import Call, Literal, evaluate, parse, point, two_to
+from certkit.differential.conformance_tools import (
+    Check,
+    Skipped,
+    attempt,
+    require,
+    require_encloses,
+)
+from certkit.differential.expression import Call, Literal, parse, point, two_to
 from certkit.errors import InputError
 from certkit.exact import Rational
 from certkit.files import decode, plain, read_bytes
@@ -33,14 +39,9 @@ def _itf1788(factory: BackendFactory) -> None:
     cases = _read_itf1788()
     for backend in map(factory, (53, 128)):
         for expression, (lower, upper) in cases:
-            where = f"{expression} at {backend.precision} bits"
-            try:
-                result = evaluate(expression, backend)
-                low, high = result.bounds
-            except Exception as error:
-                raise Nonconforming(f"{where} raises {type(error).__name__}: {error}") from error
-            if low >= _next_above(lower) or high <= -_next_above(-upper):
-                raise Nonconforming(f"{where} gives {result!r}, short of [{lower!r}, {upper!r}]")
+            (low, high), said = attempt(expression, backend)
+            reaches = low < _next_above(lower) and high > -_next_above(-upper)
+            require(reaches, f"{said}, short of [{lower!r}, {upper!r}]")
 
 
 def _next_above(number: float) -> Rational:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from certkit.backend import Backend, BackendFactory
-from certkit.differential.expression import evaluate, parse
+from certkit.differential.expression import Expression, evaluate, parse
+from certkit.differential.truth import Bounds
 from certkit.exact import Rational, round_out
 from certkit.interval import Interval
 
@@ -42,6 +43,16 @@ def value(text: str, backend: Backend[Any]) -> Interval:
     return evaluate(parse(text), backend)
 
 
+def attempt(expression: Expression, backend: Backend[Any]) -> tuple[Bounds, str]:
+    """The bounds of an expression, and words for them. The check fails if there are none."""
+    where = f"{expression} at {backend.precision} bits"
+    try:
+        result = evaluate(expression, backend)
+        return result.bounds, f"{where} gives {result!r}"
+    except Exception as error:
+        raise Nonconforming(f"{where} raises {type(error).__name__}: {error}") from error
+
+
 def require_encloses(
     text: str,
     backend: Backend[Any],
@@ -50,12 +61,7 @@ def require_encloses(
     slack: Rational | None = None,
 ) -> None:
     """Fail the check unless the result contains [lower, upper], with at most `slack` to spare."""
-    where = f"{text} at {backend.precision} bits"
-    try:
-        result = value(text, backend)
-        low, high = result.bounds
-    except Exception as error:
-        raise Nonconforming(f"{where} raises {type(error).__name__}: {error}") from error
+    (low, high), said = attempt(parse(text), backend)
     if low <= lower and upper <= high:
         if slack is None or (lower - low <= slack and high - upper <= slack):
             return
@@ -63,4 +69,4 @@ def require_encloses(
     else:
         fault = "does not contain"
     truth = ", ".join(round_out(lower, upper, 17))
-    raise Nonconforming(f"{where} gives {result!r}, which {fault} [{truth}]")
+    raise Nonconforming(f"{said}, which {fault} [{truth}]")

@@ -91,4 +91,7 @@ def _imported(name: str) -> BackendFactory:
         raise InputError(f"backend {name!r} does not load: {error}{hint}") from error
     if not (isinstance(factory, type) and issubclass(factory, Backend)):
         raise InputError(f"backend {name!r} is not a subclass of certkit.Backend")
+    if factory.__abstractmethods__:
+        missing = ", ".join(sorted(factory.__abstractmethods__))
+        raise InputError(f"backend {name!r} lacks the methods {missing}")
     return factory
