@@ -69,6 +69,7 @@ class Audit:
 
     def _conclusion(self) -> str:
         names = ", ".join(each.name for each in self.obligations if each.verdict == self.verdict)
+        names = printable(names)
         if self.verdict == "refuted":
             return f"REFUTED. The witness is confirmed, so the certificate is false: {names}."
         if self.verdict == "undecided":

@@ -53,7 +53,7 @@ def _replay(file: str, log: Log, given: tuple[str, bytes] | None) -> Audit:
     if whole(header.get("format"), 1, 10**9, "format") > 1:
         raise UnusableFile(f"{file}: line 1: the log's format is newer than 1; upgrade certkit")
     kind = header.get("kind")
-    require(kind == "cross-shift", f"{brief(kind)} is no known kind of log")
+    require(kind in ("cross-shift", "inequality"), f"{brief(kind)} is no known kind of log")
 
     embedded = log.take("certificate", "text", "encoding", "sha256")
     text = embedded_text(embedded)
@@ -69,7 +69,12 @@ def _replay(file: str, log: Log, given: tuple[str, bytes] | None) -> Audit:
     require(version == 1, "the certificate's format is not 1")
     require(root.get("kind") == kind, "the certificate is not of the header's kind")
     require(isinstance(root.get("title", ""), str), "the certificate's title is not text")
-    claim: Claim = CrossShift(root)
+    if kind == "cross-shift":
+        claim: Claim = CrossShift(root)
+    else:  # loaded only now, so that a reader of the rest may leave that folder out
+        from .inequality.claims import Inequalities
+
+        claim = Inequalities(root)
 
     findings = []
     for name in claim.names:
