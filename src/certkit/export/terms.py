@@ -1,0 +1,89 @@
+"""Expressions as terms over Coq's real numbers, with the conditions under which they are defined.
+
+Coq's functions are total: there 1/0 = 0, and ln and sqrt of a negative number are 0. A term means
+what its expression does only where `conditions` hold, so an exported lemma states them too.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from certkit.export.source import real
+from certkit.inequality.tree import ZERO, Expr, apply
+
+_SUM, _PRODUCT, _POWER, _CALL, _ATOM = range(5)
+_INFIX = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
+_FUNCTIONS = {"log": "ln", "abs": "Rabs", "min": "Rmin", "max": "Rmax"}
+_LARGEST_NAT = 100  # Coq writes the exponent of ^ in unary
+
+
+class Comparison(NamedTuple):
+    """`left relation right`, with the relation as Coq spells it."""
+
+    left: Expr
+    relation: str
+    right: Expr
+
+
+def coq_names(variables: Iterable[str]) -> dict[str, str]:
+    """Distinct names that are no keyword, and hide nothing that a lemma uses."""
+    return {
+        name: name
+        if re.fullmatch("[a-z][0-9]*", name)
+        else f"v{k}_{re.sub('[^A-Za-z0-9]', '', name)[:20]}"
+        for k, name in enumerate(variables, 1)
+    }
+
+
+def conditions(*trees: Expr) -> list[Comparison]:
+    """What makes every operation in `trees` defined, innermost first."""
+    found = (_condition(node) for tree in trees for node in tree.operations)
+    return list(dict.fromkeys(condition for condition in found if condition is not None))
+
+
+def _condition(node: Expr) -> Comparison | None:
+    first, last = node.args[0], node.args[-1]
+    if node.op == "/" and not last.value:  # a nonzero number needs no proof
+        return Comparison(last, "<>", ZERO)
+    if node.op == "sqrt":
+        return Comparison(ZERO, "<=", first)
+    if node.op == "tan":
+        return Comparison(apply("cos", first), "<>", ZERO)
+    if node.op == "log" or (node.op == "^" and last.integer is None):
+        return Comparison(ZERO, "<", first)  # Rpower x y is exp (y ln x), which is 1 at x = 0
+    if node.op == "^" and (last.integer or 0) < 0:
+        return Comparison(first, "<>", ZERO)
+    return None
+
+
+def term(tree: Expr, names: Mapping[str, str]) -> str:
+    """`tree` in Coq's syntax."""
+    shown: dict[Expr, tuple[str, int]] = {}
+    for node in tree.nodes:
+        shown[node] = _show(node, [shown[arg] for arg in node.args], names)
+    return shown[tree][0]
+
+
+def _show(node: Expr, operands: list[tuple[str, int]], names: Mapping[str, str]) -> tuple[str, int]:
+    def operand(index: int, level: int) -> str:
+        text, own = operands[index]
+        return text if own >= level else f"({text})"
+
+    if node.value is not None:
+        return real(node.value), _ATOM
+    if node.name:
+        return names[node.name], _ATOM
+    if not node.args:
+        return {"pi": ("PI", _ATOM), "e": ("exp 1", _CALL)}[node.op]
+    if node.op == "neg":
+        return f"(- {operand(0, _CALL)})", _ATOM
+    if node.op in _INFIX:
+        level = _INFIX[node.op]
+        return f"{operand(0, level)} {node.op} {operand(1, level + 1)}", level
+    function = _FUNCTIONS.get(node.op, node.op)
+    if node.op == "^":
+        exponent = node.args[1].integer
+        if exponent is not None and 0 <= exponent <= _LARGEST_NAT:
+            return f"{operand(0, _ATOM)} ^ {exponent}", _POWER
+        function = "Rpower" if exponent is None else "powerRZ"
+    return " ".join([function, *(operand(k, _ATOM) for k in range(len(operands)))]), _CALL
