@@ -1,0 +1,32 @@
+"""`certkit plot`."""
+
+from typing import Annotated
+
+import typer
+
+from certkit.bundled import PAPER
+from certkit.cli.terminal import coloured, printable, progress_line
+
+
+def command(
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="OUT", help="The picture: .svg, .png or .pdf.")
+    ],
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help=f"A certificate file, or a bundled one's name. Default: the paper's, {PAPER}.",
+        ),
+    ] = None,
+) -> None:
+    """Draw a cross-shift certificate: its profile, its correction and its margin.
+
+    A refuted certificate is drawn with its witness. Exits 0 once the picture is written, whatever
+    the verdict.
+    """
+    from certkit.crossshift.plot import plot
+
+    with progress_line() as progress:
+        result = plot(file, output, progress=progress)
+    print(f"Wrote {printable(output)}. The certificate is {coloured(result.verdict.value)}.")
