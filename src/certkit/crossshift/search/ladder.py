@@ -11,7 +11,7 @@ from certkit.crossshift.search.tuning import is_predicted, tune
 from certkit.exact import Rational, parse_number, round_up
 from certkit.options import Progress
 
-# Each rung is N / ln ρ and K. The last makes a file of about 6,000 cells, whatever ρ is.
+# Each rung is N / ln ρ and K. The last makes a file of several thousand cells.
 _ALL_RUNGS = (
     (2, 0), (5, 0), (10, 8), (20, 16), (40, 24), (80, 40), (160, 48), (320, 64), (640, 96),
     (1200, 128), (2300, 256),
