@@ -5,7 +5,6 @@ import io
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -66,15 +65,14 @@ def build_app(names: Sequence[str] = _COMMANDS) -> typer.Typer:
     )
     app.callback()(_root)
     for name in names:
-        if find_spec(f"certkit.cli.commands.{name}") is None:
-            continue
-        command = import_module(f"certkit.cli.commands.{name}").command
+        module = import_module(f"certkit.cli.commands.{name}")
+        command = module.command
         if isinstance(command, typer.Typer):
             for member in command.registered_commands:
                 member.callback = member.callback and _guarded(member.callback)
             app.add_typer(command, name=name)
         else:
-            app.command(name)(_guarded(command))
+            app.command(name, cls=getattr(module, "Command", None))(_guarded(command))
     return app
 
 
