@@ -98,28 +98,31 @@ def least_reduced_cost(
     hull: list[_State] = [(0, 0, 0)]
     for weight, time, price, forced in jobs:
         if forced:
-            takers, kept = hull, []
+            takers, hull, others = hull, [], []
         elif weight * time >= price:
             continue
         else:
             # Taking the job changes a state's total by weight * load + time * W - price, where W
             # includes the job's own weight. Unless that can be negative, leaving it is as good.
-            light = hull[: bisect_left(hull, ((price - weight * time) // weight + 1,))]
+            light = hull[: bisect_left(hull, (price // weight - time + 1,))]
             takers = [state for state in light if weight * state[0] + time * state[2] < price]
-            kept = hull
-            meter((1 + len(light) // 4) * length)
-        if takers:
-            meter((len(kept) + len(takers)) * length * length)
-            taken = [(t + time, value + weight * (t + time) - price, 0) for t, value, _ in takers]
-            hull = _lower_hull(sorted(kept + taken))
-            if len(hull) * length > MAX_STATES:
-                raise TooManyStates
+            meter((1 + len(light) // 4) * length * length)
+            if not takers:
+                continue
+            # The hull is rebuilt from a state that is lighter than any new one, or from its start.
+            first = max(bisect_left(hull, takers[0]) - 1, 0)
+            others = hull[first:]
+            del hull[first:]
+        meter((len(others) + len(takers)) * length * length)
+        taken = [(t + time, value + weight * (t + time) - price, 0) for t, value, _ in takers]
+        _extend(hull, sorted(others + taken))
+        if len(hull) * length > MAX_STATES:
+            raise TooManyStates
     return hull[-1][1]
 
 
-def _lower_hull(states: list[_State]) -> list[_State]:
-    """Of sorted states, enough to hold a least value + W * load for each whole W >= 0."""
-    hull: list[_State] = []
+def _extend(hull: list[_State], states: list[_State]) -> None:
+    """Go on with sorted states, keeping one of least value + W * load for each whole W >= 0."""
     load, value, _ = states[0]
     for next_load, next_value, _ in states:
         if next_value >= value:
@@ -133,7 +136,6 @@ def _lower_hull(states: list[_State]) -> list[_State]:
         hull.append((load, value, turn))
         load, value = next_load, next_value
     hull.append((load, value, 0))
-    return hull
 
 
 def _by_shares(leaf: Shares, queues: list[list[tuple[int, int, int]]]) -> tuple[int, int]:

@@ -14,6 +14,7 @@ from certkit.schedule.sheets import MAX_TITLE_ROWS, Row, Sheet, Unusable, addres
 _JOB = re.compile(r"(jobs?|tasks?)([ _-]?(name|id))?|name|id", re.IGNORECASE)
 _WEIGHT = re.compile(r"weights?(\s*[(\[].*[)\]])?", re.IGNORECASE)
 _CORNER = re.compile(r"machines?(\s*[\\/]\s*jobs?)?", re.IGNORECASE)
+_NOTES = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _CANNOT_RUN = frozenset({"", "inf", "+inf", "infinity", "+infinity", "∞"})
 
@@ -35,7 +36,7 @@ class _Cell(NamedTuple):
 
 
 class _Table(NamedTuple):
-    """A header and the rows below it. `columns` are those with a heading, left to right."""
+    """A header and the rows below it. `columns` have a heading, and are not for notes."""
 
     sheet: Sheet
     header: Row
@@ -49,10 +50,9 @@ class _Table(NamedTuple):
         return [_Cell(self.sheet, self.header, column) for column in columns]
 
     def require_headings(self) -> None:
-        named = set(self.columns)
         for row in self.rows:
             for column, text in enumerate(row.cells):
-                if text and column not in named:
+                if text and not self.header.at(column):
                     hint = "; a decimal comma needs quotes" * (self.sheet.separator == ",")
                     cause = f"{excerpt(text)} is in a column with no heading{hint}"
                     raise self.sheet.error(row, column, cause)
@@ -77,15 +77,19 @@ def read_instance(path: PathLike) -> Instance:
     columns = [column for column in table.columns if column not in (job_column, weight_column)]
     if not jobs:
         raise table.sheet.error(table.header, job_column, "there are no jobs below this header")
+    grids = _tables([sheet for sheet in sheets if sheet is not table.sheet], _heads_grid)
     if columns:
         machines = table.headings(columns)
         for cell in machines:
-            if _WEIGHT.fullmatch(cell.text):
-                raise cell.error("a second column of weights")
+            if _WEIGHT.fullmatch(cell.text) or _TOTAL.fullmatch(cell.text):
+                raise cell.error(f"{excerpt(cell.text)} would be a machine; remove or rename it")
+        for grid in grids:
+            if {cell.text for cell in jobs} <= set(grid.header.cells):
+                cause = f"times are given both in this column and on sheet {grid.sheet.title!r}"
+                raise machines[0].error(cause)
         _require_size(table.sheet, jobs, machines)
         times = [[_Cell(table.sheet, row, column) for column in columns] for row in table.rows]
     else:
-        grids = _tables([sheet for sheet in sheets if sheet is not table.sheet], _heads_grid)
         if not grids:
             cause = "there are no machines: give each one a column after the weights"
             raise table.sheet.error(table.header, weight_column + 1, cause)
@@ -124,10 +128,19 @@ def _tables(sheets: list[Sheet], is_header: Callable[[Row], bool]) -> list[_Tabl
                     for row in sheet.rows[index + 1 :]
                     if row.cells != header.cells and not _is_comment(row)
                 ]
-                columns = [column for column, text in enumerate(header.cells) if text]
+                columns = [
+                    column
+                    for column, text in enumerate(header.cells)
+                    if text and not _holds_notes(text, (row.at(column) for row in rows))
+                ]
                 tables.append(_Table(sheet, header, rows, columns))
                 break
     return tables
+
+
+def _holds_notes(heading: str, cells: Iterable[str]) -> bool:
+    numeric = (re.fullmatch(r"[\d.,]+", cell) for cell in cells)
+    return _NOTES.fullmatch(heading) is not None and not any(numeric)
 
 
 def _is_comment(row: Row) -> bool:

@@ -18,6 +18,7 @@ MAX_TITLE_ROWS = 100
 
 _SEPARATORS = ",;\t|"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_MERGED = re.compile(rb"<(?:\w+:)?mergeCell ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 
 
@@ -156,8 +157,28 @@ def _grids(data: bytes, name: str, results: bool) -> dict[str, list[list[Any]]]:
                 grid.append(
                     ["" if c.value is None and c.data_type == "str" else c.value for c in row]
                 )
+            for left, top, right, bottom in _merged_ranges(sheet):
+                count += abs((right - left + 1) * (bottom - top + 1))
+                _require_few(count, name)
+                _spread(grid[top - 1 : bottom], left - 1, right)
     book.close()
     return grids
+
+
+def _merged_ranges(sheet: Any) -> list[tuple[int, int, int, int]]:
+    """openpyxl shows these only in its writable mode, which builds every cell of every range."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:
+        return [range_boundaries(area.decode()) for area in _MERGED.findall(source.read())]
+
+
+def _spread(rows: list[list[Any]], first: int, stop: int) -> None:
+    """Give every cell of a merged range the value that it shows."""
+    if rows and first < len(rows[0]):
+        for row in rows:
+            row += [None] * (stop - len(row))
+            row[first:stop] = [rows[0][first]] * (stop - first)
 
 
 def _cell_text(value: object, source: object) -> str:

@@ -26,7 +26,8 @@ _SIGNATURE = (
     "float64[:, ::1], int32[:, ::1], int32[:, ::1], int64)"
 )
 _INTERPRETED_STEPS = 100_000  # in all before asking for machine code, and then in each call
-_COMPILED_STEPS = 300_000_000  # about a second, in which nothing can be polled
+_STEPS_A_CALL = 10
+_COMPILED_STEPS = 100_000_000  # about a second, in which nothing can be polled
 _SECONDS_TO_SPARE = 10  # with this long to go, waiting for the child is better than competing
 
 
@@ -51,9 +52,10 @@ class Kernel:
                 not self._ready() and clock.left() < _SECONDS_TO_SPARE
             ):
                 steps, value = kernel.sweep(*arguments, _INTERPRETED_STEPS)  # type: ignore[call-arg]
-                self._interpreted += _INTERPRETED_STEPS if steps < 0 else steps + 50
                 if steps != kernel.OUT_OF_STEPS:
+                    self._interpreted += steps + _STEPS_A_CALL
                     return steps, value
+                self._interpreted += _INTERPRETED_STEPS
             while not self._ready():
                 clock.poll()
                 time.sleep(0.02)

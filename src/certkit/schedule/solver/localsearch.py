@@ -56,13 +56,13 @@ def descend(problem: Problem, start: Array, clock: Clock) -> Array:
     noise = _NOISE * now.sum()
     j = idle = 0
     while idle < problem.n and not clock.over():
-        here, best = on[j], table[:, j].argmin()
+        here, best = int(on[j]), int(table[:, j].argmin())
         moves = [(j, best)]
         if table[best, j] >= now[j] - noise:
             column = table[:, j][on] - np.minimum(w * p[:, j][on], w[j] * times)
             change = column - now[j] + table[here] - marginals.delays(here, j) - now
             change[on == here] = 0
-            k = change.argmin()
+            k = int(change.argmin())
             moves = [(j, on[k]), (k, here)] if change[k] < -noise else []
         for job, machine in moves:
             marginals.remove(on[job], job)

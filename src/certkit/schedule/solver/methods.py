@@ -10,7 +10,7 @@ from certkit.schedule.solver.branching import Search
 from certkit.schedule.solver.clock import Clock, Stop, TooLarge
 from certkit.schedule.solver.fractional import Fractional, from_assignment, from_solution
 from certkit.schedule.solver.localsearch import descend, greedy
-from certkit.schedule.solver.pricing import Oracle, rationals
+from certkit.schedule.solver.pricing import Oracle
 from certkit.schedule.solver.problem import Array, Incumbent, Problem
 from certkit.schedule.solver.prover import Prover
 from certkit.schedule.solver.relaxation import Relaxation
@@ -80,14 +80,17 @@ class Run:
         """Set `y`, within 1 + epsilon of the bound if the time allows."""
         problem, prover = self.problem, self.prover
         self.stage = "configuration LP"
-        with suppress(Stop):  # how long a proof takes says how much time to keep for the last one
-            whole = rationals(prices.tolist()) * Rational(2) ** problem.shift
-            prover.offer_leaf(prover.prices(whole), self._clock.part(0.3))
-            self._proof_seconds = prover.seconds
-        clock = self._lp_clock().part(0.9)
-        hurry = clock.part(0.3)
         try:
-            oracle = Oracle(problem, problem.allowed, prices, clock)
+            oracle = Oracle(problem, problem.allowed, prices, self._clock.part(0.9))
+            seconds = prover.try_out(oracle, self._clock.part(0.1))
+            if seconds < self._clock.left() / 2:
+                self._proof_seconds = seconds
+            else:
+                self.timed_out = math.isfinite(seconds)
+                if not patience and self._is_close(self._lp_solution()):
+                    raise Stop  # the first columns are within 1 + epsilon already
+            oracle.clock = self._lp_clock().part(0.9)
+            hurry = oracle.clock.part(0.3)
             root = self._root = Relaxation(oracle, self.incumbent)
             root.ascend(_ASCENT_ITERATIONS, _ASCENT_STEPS, until_closed=False)
             tolerance = float(self._epsilon) * -oracle.gain_of(0) / 4
@@ -101,13 +104,13 @@ class Run:
                     break
         except Stop as stop:
             self.timed_out = not isinstance(stop, TooLarge)
-        self.timed_out |= math.isinf(self._proof_seconds)
         self._prove_root()
         self.y = self._lp_solution()
         if not self._is_close(self.y) and self.incumbent.cost < self.y.value():
             self.y = from_assignment(problem, self.incumbent.assignment)
 
     def _lp_clock(self) -> Clock:
+        """A clock that keeps the time to prove the prices which the LP ends with."""
         provable = math.isfinite(self._proof_seconds)
         return self._clock.keeping(1.5 * self._proof_seconds if provable else 0)
 
@@ -125,10 +128,12 @@ class Run:
 
     def _prove_root(self) -> None:
         root, prover = self._root, self.prover
-        if root is not None and root.gain > 0 and math.isfinite(self._proof_seconds):
-            with suppress(Stop):
+        if root is not None and math.isfinite(self._proof_seconds):
+            try:
                 leaf = prover.prices(root.oracle.whole_prices(root.offset))
                 prover.offer_leaf(leaf, self._clock.finishing())
+            except Stop as stop:
+                self.timed_out = not isinstance(stop, TooLarge)
 
     def _branch(self, root: Relaxation) -> None:
         self.stage = "branch-and-price"

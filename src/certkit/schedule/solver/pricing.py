@@ -42,10 +42,10 @@ class Oracle:
         self.steps = 0
         self._centre, self._scale = centre, scale
         self._unit = Rational(1) if self.exact else Rational(2) ** problem.shift
-        self._w = rationals(problem.weights) if self.exact else problem.w
+        self._w = _rationals(problem.weights) if self.exact else problem.w
         self._jobs = [order[allowed[i, order]] for i, order in enumerate(problem.order)]
         self._times = [
-            (rationals(problem.times[i]) if self.exact else problem.p[i])[jobs]
+            (_rationals(problem.times[i]) if self.exact else problem.p[i])[jobs]
             for i, jobs in enumerate(self._jobs)
         ]
         self._allocate(_FIRST_STATES)
@@ -82,7 +82,7 @@ class Oracle:
         return values, sets
 
     def _moved(self, offset: Array) -> Array:
-        moved: Array = rationals(offset.tolist()) * self._scale if self.exact else offset
+        moved: Array = _rationals(offset.tolist()) * self._scale if self.exact else offset
         return moved
 
     def _floats(self, values: Array) -> Array:
@@ -96,7 +96,7 @@ class Oracle:
 
     def whole_prices(self, offset: Array) -> Array:
         """The prices at `offset` as rationals, in whole units of cost."""
-        prices: Array = rationals(self.prices(offset).tolist()) * self._unit
+        prices: Array = _rationals(self.prices(offset).tolist()) * self._unit
         return prices
 
     def gain_of(self, cost: int) -> float:
@@ -129,6 +129,5 @@ class Oracle:
         return costs
 
 
-def rationals(values: list[Any]) -> Array:
-    """An array of exact numbers."""
+def _rationals(values: list[Any]) -> Array:
     return np.array([Rational(value) for value in values], dtype=object)

@@ -10,11 +10,13 @@ import numpy as np
 from certkit.exact import Rational
 from certkit.schedule.bound import Allowed, LeafBounds, Meter, TooManyStates, everything
 from certkit.schedule.certificate import WHOLE_SHARE, Leaf, Prices, Shares, Split, node_text
-from certkit.schedule.solver.clock import Clock, TooLarge
+from certkit.schedule.solver.clock import Clock, Stop, TooLarge
+from certkit.schedule.solver.pricing import Oracle
 from certkit.schedule.solver.problem import Array, Problem
 
 _PRICE_GRID = 10**6  # prices are multiples of a whole unit of cost over this
 _STEPS_BETWEEN_POLLS = 20_000
+_STEPS_PER_KERNEL_STEP = 1.5
 
 
 class RememberedBounds(LeafBounds):
@@ -50,7 +52,7 @@ class Prover:
         self.room = room  # the bytes that a tree may take in the certificate
         self._everything = everything(problem.instance)
         self.bounds = RememberedBounds(problem)
-        self.seconds = 0.0  # what the last leaf took
+        self._steps, self._seconds = 0, 0.0  # spent on the last leaf, finished or not
         # At these prices no job gains by being taken, so this first proof takes linear time.
         fastest = zip(problem.weights, problem.fastest.tolist(), strict=True)
         leaf = self.prices([w * problem.times[i][j] for j, (w, i) in enumerate(fastest)])
@@ -80,22 +82,34 @@ class Prover:
 
     def prove(self, leaf: Leaf, allowed: Array, clock: Clock) -> int:
         """The bound that the checker grants `leaf`, in whole units."""
-        unpolled = 0
+        self._steps = polled = 0
 
         def meter(steps: int) -> None:
-            nonlocal unpolled
-            unpolled += steps
-            if unpolled > _STEPS_BETWEEN_POLLS:
-                unpolled = 0
+            nonlocal polled
+            self._steps += steps
+            if self._steps > polled + _STEPS_BETWEEN_POLLS:
+                polled = self._steps
                 clock.poll()
 
         start = time.monotonic()
         try:
-            bound = self.bounds.bound(leaf, self.masks(allowed), meter)
+            return int(self.bounds.bound(leaf, self.masks(allowed), meter) / self._problem.unit)
         except TooManyStates:
             raise TooLarge from None
-        self.seconds = time.monotonic() - start
-        return int(bound / self._problem.unit)
+        finally:
+            self._seconds = time.monotonic() - start
+
+    def try_out(self, oracle: Oracle, clock: Clock) -> float:
+        """The seconds that proving prices like a new oracle's takes: measured, or extrapolated."""
+        try:
+            self.offer_leaf(self.prices(oracle.whole_prices(np.zeros(self._problem.n))), clock)
+        except TooLarge:
+            return math.inf
+        except Stop:
+            pairs = len(self._everything) * self._problem.m  # charged ahead of the work
+            done = max(self._steps - pairs, _STEPS_BETWEEN_POLLS)
+            return self._seconds * max(_STEPS_PER_KERNEL_STEP * oracle.steps / done, 2)
+        return self._seconds
 
     def offer(self, tree: Sequence[Split | Leaf], bound: int) -> None:
         """Keep a proof if it is better."""

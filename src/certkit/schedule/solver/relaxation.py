@@ -19,6 +19,7 @@ _FIRST_RADIUS = 0.02
 _NOISE = 1e-6
 _MARGIN = 0.02  # of a whole unit of cost, which rounding the prices cannot use up
 _WIDEST = 1e9
+_MOST_CELLS = 20_000_000  # of the columns handed on, unpacked
 
 
 class Relaxation:
@@ -146,4 +147,5 @@ class Relaxation:
         """The columns to hand on."""
         if self._master is None or self.solution is None:
             return self._inherited
-        return self._master.best_columns(3 * self.oracle.problem.n + self.oracle.problem.m)
+        problem = self.oracle.problem
+        return self._master.best_columns(min(3 * problem.n + problem.m, _MOST_CELLS // problem.n))
