@@ -4,7 +4,7 @@
 FILENAME == ARGV[1] { if ($0 !~ /^#/) for (i = 1; i <= NF; i++) allowed[$i] = 1; next }
 $0 == "Axioms:" || $0 == "Closed under the global context" { reported = 1; next }
 $0 == "Statements:" { ended = 1 }
-!reported || ended || /^[ \t]/ || NF == 0 { next }
+ended || /^[ \t]/ || NF == 0 { next }
 ($1 in allowed) && (NF == 1 || $2 == ":") { next }
 { print "NOT ALLOWED: " $0; failed = 1 }
 END {

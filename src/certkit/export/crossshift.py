@@ -20,7 +20,7 @@ _WORD = 62  # bits that fit one of Coq's machine integers
 
 def sources(certificate: Certificate, result: Result) -> dict[str, str]:
     """The text of each of `FILES`."""
-    texts = (_numbers(certificate), _main(certificate, result), assumptions("main", ["main"]))
+    texts = (numbers(certificate), _main(certificate, result), assumptions("main", ["main"]))
     return dict(zip(FILES, texts, strict=True))
 
 
@@ -51,7 +51,8 @@ def _list(name: str, values: Sequence[Rational]) -> str:
     return "\n".join([*definitions, define(name, list(parts), "concat ")])
 
 
-def _numbers(certificate: Certificate) -> str:
+def numbers(certificate: Certificate) -> str:
+    """Certificate.v."""
     zero = Rational(0)
     return f"""\
 {heading(certificate.title)}
@@ -88,7 +89,7 @@ def _main(certificate: Certificate, result: Result) -> str:
 {heading(certificate.title)}
 
 From Certkit Require Export Definitions Certificate.
-From Certkit Require Import Master CheckExact CheckCap CheckPointwise Tactics.
+From Certkit Require Import Master CheckExact CheckCap CheckPointwise Tactics Example.
 
 Lemma parameters_hold : well_formed cert.
 Proof. apply check_well_formed_sound. by_computation. Qed.
@@ -119,4 +120,7 @@ Proof.
   - same_number (rho cert).
   - same_number (alpha cert).
 Qed.
+
+(* The hypothesis of main can be met. *)
+Definition instance := main example example_valid.
 """

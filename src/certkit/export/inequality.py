@@ -11,7 +11,6 @@ from certkit.export.source import assumptions, comment, heading
 from certkit.export.terms import Comparison, conditions, coq_names, term
 from certkit.export.trial import Trial
 from certkit.inequality.certificate import Certificate, Claim, Constant, Range, certificate_text
-from certkit.inequality.tree import Expr
 from certkit.options import Progress
 from certkit.verdict import Result
 
@@ -19,7 +18,8 @@ FILES = ("Main.v", "Assumptions.v")
 
 _PRELUDE = "From Certkit Require Export Inequality.\n"
 _WORD = 60
-_CORNERS = {"abs", "min", "max", "sqrt"}  # at which a Taylor model fails
+_SHALLOW = 12  # bisections a variable; with no room to spare, going deeper only fails more slowly
+_DEEPEST = 4000
 
 
 def sources(
@@ -30,8 +30,9 @@ def sources(
     for number, claim in enumerate(certificate.claims, 1):
         progress("trying Coq", number - 1, len(certificate.claims))
         name = f"claim_{number}"
-        text = lemma(name, claim, result.obligation(claim.name).precision or 0)
-        if obstacle := _obstacle(claim, _PRELUDE + text, trial):
+        tight = [goal for goal in _goals(claim) if _is_tight(goal, claim.box)]
+        text = _lemma(name, claim, tight, result.obligation(claim.name).precision or 0)
+        if obstacle := _obstacle(claim, tight, _PRELUDE + text, trial):
             beyond[claim.name] = obstacle
             parts.append(comment(f"Left out, as beyond the interval tactic: {claim.name}") + "\n")
         else:
@@ -42,7 +43,7 @@ def sources(
     return dict(zip(FILES, ("\n".join(parts), assumptions("claims", proved)), strict=True)), beyond
 
 
-def lemma(name: str, claim: Claim, bits: int) -> str:
+def _lemma(name: str, claim: Claim, tight: list[Comparison], bits: int) -> str:
     """That the claim is defined and true on its box. `bits` is the precision that certkit used."""
     names = coq_names(claim.box)
     lines = [comment(f"{claim.name}: {claim.statement}"), f"Lemma {name} :"]
@@ -54,7 +55,7 @@ def lemma(name: str, claim: Claim, bits: int) -> str:
     stated = (f"  {term(left, names)} {sign} {term(right, names)}" for left, sign, right in goals)
     lines += [" /\\\n".join(stated) + ".", "Proof.", "  intros."]
     for goal in goals:
-        tactic = "\n    | ".join(_tactics(goal, claim.box, names, bits))
+        tactic = "\n    | ".join(_tactics(goal, claim.box, names, goal in tight, bits))
         opening = "" if goal is goals[-1] else "split. "
         lines.append(f"  {opening}{{ prepare; first\n    [ {tactic} ]. }}")
     return "\n".join([*lines, "Qed.\n"])
@@ -66,37 +67,38 @@ def _goals(claim: Claim) -> list[Comparison]:
 
 
 def _tactics(
-    goal: Comparison, box: Mapping[str, Range], names: Mapping[str, str], bits: int
+    goal: Comparison, box: Mapping[str, Range], names: Mapping[str, str], tight: bool, bits: int
 ) -> Iterator[str]:
-    """What to try on one goal, cheapest first. `lra` settles a linear goal that is tight."""
+    """What to try on one goal, cheapest first."""
     used = goal.left.variables | goal.right.variables
     free = [names[x] for x, (a, b) in box.items() if x in used and a.tree is not b.tree]
-    operations = {node.op for side in (goal.left, goal.right) for node in side.operations}
+    precisions = [_WORD] if tight else [_WORD, max(2 * bits, 4 * _WORD)]
     yield f"interval with (i_prec {_WORD})"
-    yield "lra"
-    for precision in (_WORD, max(2 * bits, 4 * _WORD)):
-        if not free:
-            yield from [f"interval with (i_prec {precision})"] if precision > _WORD else []
-            continue
-        methods = ["i_taylor", "i_autodiff"] if len(free) == 1 else ["i_autodiff"]
-        for method in reversed(methods) if operations & _CORNERS else methods:
+    if _is_linear(goal, box):
+        yield "lra"  # exact, so it also settles a goal that reaches equality
+    if not free:
+        yield from (f"interval with (i_prec {precision})" for precision in precisions[1:])
+        return
+    for precision in precisions:
+        depth = min((_SHALLOW if tight else precision) * len(free), _DEEPEST)
+        for method in ["i_taylor", "i_autodiff"] if len(free) == 1 else ["i_autodiff"]:
             options = [*(f"i_bisect {x}" for x in free), f"{method} {free[0]}"]
-            options += [f"i_prec {precision}", f"i_depth {min(precision * len(free), 4000)}"]
-            yield f"interval with ({', '.join(options)})"
+            yield f"interval with ({', '.join(options)}, i_prec {precision}, i_depth {depth})"
 
 
-def _obstacle(claim: Claim, source: str, trial: Trial | None) -> str | None:
+def _obstacle(
+    claim: Claim, tight: list[Comparison], source: str, trial: Trial | None
+) -> str | None:
     """Why the lemma cannot be offered. Coq decides if it is here; otherwise this is a forecast."""
-    failure = "that is seldom provable, and Coq did not try" if trial is None else trial(source)
-    if failure is None:
-        return None
-    *needed, own = _goals(claim)
-    if _is_tight(own, claim.box):
+    if trial is not None:
+        failure = trial(source)
+    else:
+        failure = "such a claim seldom goes through, and Coq did not try" if tight else None
+    if failure is None or not tight:
+        return failure
+    if tight[-1] == _goals(claim)[-1]:
         return f"the two sides touch, or nearly; {failure}"
-    for goal in needed:
-        if _is_tight(goal, claim.box):
-            return f"{excerpt(repr(goal.right))} reaches 0, the edge of a domain; {failure}"
-    return None if trial is None else failure
+    return f"{excerpt(repr(tight[0].right))} reaches 0, the edge of a domain; {failure}"
 
 
 def _is_tight(goal: Comparison, box: Mapping[str, Range]) -> bool:
@@ -104,8 +106,7 @@ def _is_tight(goal: Comparison, box: Mapping[str, Range]) -> bool:
     left, relation, right = goal
     if relation == "<>":  # holds on a closed box, so the value stays away from 0
         return False
-    ends = [end.tree for x in left.variables | right.variables for end in box[x]]
-    if "=" in relation and all(map(_is_linear, (left, right, *ends))):
+    if "=" in relation and _is_linear(goal, box):
         return False
     written_out = {
         x: Range(*(Constant(repr(end.tree), end.tree, end.place) for end in box[x])) for x in box
@@ -117,12 +118,14 @@ def _is_tight(goal: Comparison, box: Mapping[str, Range]) -> bool:
         return True
 
 
-def _is_linear(tree: Expr) -> bool:
-    """Whether `lra` understands it."""
+def _is_linear(goal: Comparison, box: Mapping[str, Range]) -> bool:
+    """Whether `lra` understands the goal and the ranges of its variables."""
+    ends = [end.tree for x in goal.left.variables | goal.right.variables for end in box[x]]
     return all(
         node.value is not None
         or node.op in ("variable", "neg", "+", "-")
         or (node.op == "*" and any(arg.value is not None for arg in node.args))
         or (node.op == "/" and node.args[1].value is not None)
+        for tree in (goal.left, goal.right, *ends)
         for node in tree.nodes
     )

@@ -45,7 +45,7 @@ def _condition(node: Expr) -> Comparison | None:
     first, last = node.args[0], node.args[-1]
     if node.op == "/" and not last.value:  # a nonzero number needs no proof
         return Comparison(last, "<>", ZERO)
-    if node.op == "sqrt":
+    if node.op == "sqrt" or _halves(node):
         return Comparison(ZERO, "<=", first)
     if node.op == "tan":
         return Comparison(apply("cos", first), "<>", ZERO)
@@ -54,6 +54,14 @@ def _condition(node: Expr) -> Comparison | None:
     if node.op == "^" and (last.integer or 0) < 0:
         return Comparison(first, "<>", ZERO)
     return None
+
+
+def _halves(node: Expr) -> int | None:
+    """k, if `node` is a power k/2 with k odd and positive. Written with sqrt, its base may be 0."""
+    exponent = node.args[1].value if node.op == "^" else None
+    if exponent is None or exponent.denominator != 2 or not 0 < exponent.numerator <= _LARGEST_NAT:
+        return None
+    return int(exponent.numerator)
 
 
 def term(tree: Expr, names: Mapping[str, str]) -> str:
@@ -80,6 +88,8 @@ def _show(node: Expr, operands: list[tuple[str, int]], names: Mapping[str, str])
     if node.op in _INFIX:
         level = _INFIX[node.op]
         return f"{operand(0, level)} {node.op} {operand(1, level + 1)}", level
+    if halves := _halves(node):
+        return f"sqrt {operand(0, _ATOM)} ^ {halves}", _POWER
     function = _FUNCTIONS.get(node.op, node.op)
     if node.op == "^":
         exponent = node.args[1].integer

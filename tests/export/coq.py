@@ -1,0 +1,52 @@
+"""Running Coq from tests, and the certificates that try its corners."""
+
+import subprocess
+
+from certkit import check
+from certkit.bundled import proofs_folder
+from certkit.crossshift.certificate import Certificate
+from certkit.exact import Rational, parse_number
+
+LIBRARY = proofs_folder() / "coq"
+
+
+def run(*command, cwd=None, env=None):
+    """The finished process, with both streams in `stdout`."""
+    return subprocess.run(
+        [str(word) for word in command],
+        cwd=cwd,
+        env=env,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=3600,
+    )
+
+
+def what_is_missing():
+    """Why Coq cannot be used here, or an empty string."""
+    return run("sh", LIBRARY / "require-coq.sh").stdout
+
+
+def make(folder, *targets):
+    return run("make", "--no-print-directory", *targets, cwd=folder)
+
+
+def certificate(rho, gamma, alpha, t, per_unit=1, first=0, heights="", correction=""):
+    """A certificate from decimal strings; the two lists are separated by spaces."""
+    numbers = (parse_number(text) for text in (rho, gamma, alpha, t))
+    lists = (tuple(map(parse_number, text.split())) for text in (heights, correction))
+    return Certificate(*numbers, per_unit, first, *lists)
+
+
+def with_margin(original, digits, sign=1):
+    """`original`, with t moved until min G − t is about sign · 10^-digits."""
+    margin = Rational(1, 10**digits)
+    moved = original._replace(t=Rational(-1000))
+    for _ in range(40):
+        pointwise = check(moved.to_document(), precision=256).obligation("pointwise")
+        lower, upper = map(parse_number, pointwise.details["min_margin"])
+        if upper - lower < margin / 2:
+            return moved._replace(t=moved.t + lower - sign * margin)
+        moved = moved._replace(t=moved.t + lower - (upper - lower))
+    raise AssertionError(f"the least margin was not found:\n{moved.to_toml()}")
