@@ -119,6 +119,8 @@ class Search:
         allowed, prices = oracle.allowed, oracle.prices(relaxation.offset)
         z = self._harvest(relaxation)
         leaf, bound = self._prove(relaxation)
+        if allowed is self._problem.allowed:  # the root's bound stands if the rest is cut short
+            self._prover.offer_leaf(leaf, self._clock)
         short = oracle.gain_of(incumbent.cost) - relaxation.gain
         if bound < incumbent.cost and (short < _BLUR or (z * (1 - z)).max() < _FRACTIONAL):
             with suppress(TooLarge):

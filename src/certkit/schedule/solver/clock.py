@@ -52,6 +52,12 @@ class Clock:
         """A clock for a fraction of the time to go."""
         return self.keeping(max(self.left(), 0) * (1 - fraction))
 
+    def at_least(self, seconds: float) -> "Clock":
+        """A clock for work that is worth `seconds` even past the limit or after Ctrl-C."""
+        soonest = time.monotonic() + seconds
+        grace = soonest - self.interrupts[0] if self.interrupts else seconds
+        return replace(self, deadline=max(self.deadline, soonest), grace=grace)
+
     def finishing(self) -> "Clock":
         """A clock for work that is worth a short wait after Ctrl-C."""
         return replace(self, grace=_SECONDS_BEFORE_INSISTING)

@@ -18,6 +18,7 @@ from certkit.schedule.solver.rounding import round_deterministically, round_rand
 
 _ASCENT_ITERATIONS = 300
 _ASCENT_STEPS = 10**9
+_FIRST_SECONDS = 0.2
 _PATIENT_ROUNDS = 32  # `best` rounds the LP's optimum if so many rounds of the simplex reach it
 
 
@@ -67,10 +68,10 @@ class Run:
     def _prepare(self, *, improve: bool) -> Array:
         """A first schedule, a first bound, and the prices to start the LP from."""
         problem, incumbent, clock = self.problem, self.incumbent, self._clock
-        incumbent.offer(greedy(problem, clock.part(0.3).finishing()))
-        relaxed = convex.relax(problem, clock.part(0.3))
-        with suppress(Stop):
-            self.prover.offer_leaf(self.prover.shares(relaxed.shares), clock.finishing())
+        incumbent.offer(greedy(problem, clock.part(0.3).at_least(_FIRST_SECONDS)))
+        relaxed = convex.relax(problem, clock.part(0.3).at_least(_FIRST_SECONDS))
+        with suppress(TooLarge):  # this proof takes linear time, and is made whatever the limit
+            self.prover.offer_leaf(self.prover.shares(relaxed.shares), Clock(math.inf))
         incumbent.offer(relaxed.shares.argmax(axis=0))
         if improve:
             incumbent.offer(descend(problem, incumbent.assignment, clock.part(0.4)))
