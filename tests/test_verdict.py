@@ -37,4 +37,5 @@ def test_backends_must_be_unanimous(verdicts):
 def test_disjoint_enclosures_conflict(lower, conflict):
     comparison = Comparison((result("a", V), result("b", V, lower, lower + 1)))
     assert bool(comparison.conflicts) == conflict
-    assert comparison.merged.verdict is (U if conflict else V)
+    assert comparison.merged.obligations[0].verdict is (U if conflict else V)
+    assert comparison.to_json()["verdict"] == ("undecided" if conflict else "verified")

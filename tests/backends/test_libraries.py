@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import flint
 import gmpy2
@@ -62,10 +63,10 @@ def test_values_next_to_a_representable_number_are_enclosed(backend_name, name):
 @pytest.mark.parametrize("name", ["sin", "cos"])
 def test_the_waves_of_a_backend_hold_for_any_argument(backend_name, name):
     backend = load_backend(backend_name, 20)
-    for start in range(-4, 4):
-        lower, upper = backend.bounds(getattr(backend, name)(backend.enclose(start, start + 1)))
-        for x in (start, start + 0.5, start + 1):
-            assert lower <= mpq(getattr(gmpy2, name)(x)) <= upper
+    for start, width in product(range(-4, 4), (1, 2, 3, 4)):
+        lower, upper = backend.bounds(getattr(backend, name)(backend.enclose(start, start + width)))
+        for k in range(9):
+            assert lower <= mpq(getattr(gmpy2, name)(start + width * k / 8)) <= upper
 
 
 @pytest.mark.parametrize("side", [0, 1])

@@ -1,6 +1,6 @@
 """Every bound against an independent evaluation of G."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 from gmpy2 import mpq
@@ -65,3 +65,29 @@ def test_a_dip_between_the_ends_is_not_missed(rho, alpha, gamma, before):
     least = g(c, centre) + window.at(centre)
     dip = min(piece.left.lower, piece.right.lower) - least
     assert least - dip <= piece.bound <= least
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("alpha", ["1.3", "2.5"])
+def test_first_order_bounds_on_and_across_every_branch(alpha, sign):
+    values = [sign * mpq(k, 10) for k in (0, 1, -2, 3, -4, 1, 0)]
+    c = make(alpha=alpha, gamma=3, first=50, correction=values)
+    margin, window = Margin(c, load_backend()), next(windows(c))
+    plain = PlainEvaluation(margin)
+    points = [margin.at(mpq(k, 4), window) for k in range(-8, 9)]
+    for left, right in combinations(points, 2):
+        least = min(point.upper for point in points if left.u <= point.u <= right.u)
+        assert plain.bound(left.u, right.u, window)[1] <= least
+        assert margin.piece(left, right, window).bound <= least
+    for point in points:
+        _, bound = plain.bound(point.u, point.u + mpq(1, 10**9), window)
+        assert 0 <= point.upper - bound < mpq(1, 10**6)
+
+
+def test_the_parts_of_an_enclosure_go_to_their_own_branches():
+    # e is lowest at the last inner knot, r = 0.9.
+    c = make(gamma=1, first=50, correction=[0] * 9 + [-1, 0])
+    margin, window = Margin(c, load_backend()), next(windows(c))
+    for start in range(-30, -2):
+        _, bound = PlainEvaluation(margin).bound(mpq(start, 10), mpq(1, 10), window)
+        assert bound <= g(c, mpq(-152, 1000)) - c.t

@@ -99,6 +99,18 @@ def test_condition_three_is_decided_between_the_vertices(gamma):
     assert 0 < abs(mpq(outcome.witness["x"]) - gamma) < gamma / 3
 
 
+@pytest.mark.parametrize("gamma", [mpq(6), mpq(1, 2)])
+def test_a_side_that_is_tangent_in_its_middle(gamma):
+    # With d = 1 the side from (9, 35/4) to (10, 63/4) touches (x − 6)² at x = 19/2 alone.
+    def correction(top):
+        values = [0, -30, -20, -10, mpq(7, 8), top / 2, 0]
+        return make(gamma=gamma, correction=[v * (gamma / 6) ** 2 for v in values])
+
+    assert check_correction(correction(mpq(63, 4))).verdict is Verdict.VERIFIED
+    witness = check_correction(correction(mpq(63, 4) + HAIR)).witness
+    assert abs(mpq(witness["x"]) - gamma * 19 / 12) < HAIR
+
+
 @settings(max_examples=300)
 @given(st.lists(hundredths(-40, 12), max_size=5), hundredths(30, 150))
 def test_correction_against_its_definition(inner, gamma):
