@@ -42,13 +42,20 @@ def minimise_last(
 
 def _run(solver: Any) -> Any:
     """Solve in a second thread: Python handles signals in the first, and only while it is free."""
-    stop = Event()
+    go, stop = Event(), Event()
     solver.set_termination_callback(lambda _: stop.is_set())
+
+    def work() -> Any:
+        go.wait()  # if Ctrl-C comes during `submit`, the pool never joins this thread
+        return None if stop.is_set() else solver.solve()
+
     with ThreadPoolExecutor(1) as pool:
         try:
-            running = pool.submit(solver.solve)
+            running = pool.submit(work)
+            go.set()
             while not running.done():
                 wait([running], timeout=0.1)  # an unlimited wait is deaf to Ctrl-C on Windows
             return running.result()
         finally:
             stop.set()
+            go.set()
