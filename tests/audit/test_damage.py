@@ -155,6 +155,21 @@ def test_a_false_correction(desk, values, condition):
     rejected(desk.audit([bad[0], good[1], *bad[2:]]), i + 1)  # nor is a true one refuted
 
 
+def test_a_tail_on_which_g_has_no_lower_bound(desk):
+    steps = desk.steps(toml(**PLAIN | {"values": ["-1e-60", 0]}))
+    assert steps[-2]["step"] == "witness"
+    tail = {"step": "piece", "from": "-inf", "to": "-9", "rule": "range", "bound": "0"}
+    outcome = desk.audit([*changed(steps, -3, verdict="verified")[:-2], tail])
+    rejected(outcome, len(steps) - 1, "no lower bound")
+
+
+@pytest.mark.parametrize("x", ["-1", "0.1", "1.6", "9"])
+def test_a_false_witness_against_the_polygon(desk, x):
+    steps = desk.steps(toml(**PLAIN | {"values": [0, "-0.01", "0.01", 0]}))
+    (i,) = where(steps, condition=3)
+    rejected(desk.audit(changed(steps, i, x=x)), i + 1)
+
+
 def test_any_verdict_changed(desk, steps):
     for i in [*where(steps, step="obligation"), len(steps) - 1]:
         for verdict in ("refuted", "undecided"):

@@ -55,6 +55,8 @@ def test_numbers_longer_than_python_converts():
         *(("= 4", f"= {N}") for N in ['"4"', "4.0", '"8/2"', "4.5", "0", "1000001"]),
         *(("format = 1", f"format = {version}") for version in ['"1"', "1.0", "0", "true"]),
         *(("rho", f"{line}\nrho") for line in ['title = "ρ"', "title = 1.5", "Rho = 3", "t = 0"]),
+        ("= 4", "= 0x" + "f" * 1600),
+        ('gamma = "0.8"', "gamma = 0\ncorrection = {values = [0, 0]}"),
         ("first", "last = 3\nfirst"),
         ("[profile]", "[correction]\n[profile]"),
         ("[profile]", "[correction]\nvalues = [0]\n[profile]"),
@@ -62,6 +64,7 @@ def test_numbers_longer_than_python_converts():
         ('gamma = "0.8"\n', ""),
         ("cross-shift", "schedule"),
     ],
+    ids=lambda text: text[:20],
 )
 def test_certificates_are_read_as_the_checker_reads_them(desk, steps, old, new):
     text = TEXT.replace(old, new)

@@ -2,7 +2,6 @@
 
 import random
 from fractions import Fraction
-from itertools import product
 
 from certkit.audit.inequality.grammar import Parser, variables
 from tests.audit.inequality.expressions import expression, mp, real, toml, value
@@ -28,7 +27,24 @@ _TOUCHING = [
 ]
 
 
-def draw(seed):
+def least_value(text, box, rounds):
+    """About a local minimum, by steps along each axis that halve in each round."""
+    tree = Parser(text, variables(box)).expression()
+    ends = {x: [value(Parser(end, {}).expression(), {}) for end in box[x]] for x in box}
+
+    def height(point):
+        v = value(tree, point)
+        return v if abs(v) < 10**9 else real(10**9)
+
+    best = {x: (a + b) / 2 for x, (a, b) in ends.items()}
+    for k in range(1, rounds + 2):
+        for x, (a, b) in ends.items():
+            moves = (min(max(best[x] + side * (b - a) / 2**k, a), b) for side in (-1, 0, 1))
+            best = min((best | {x: move} for move in moves), key=height)
+    return height(best)
+
+
+def draw(seed, rounds=100):
     """The text of a file, and options for the checker."""
     rng = random.Random(seed)
     names = rng.choice(["x", "x", "x", "xy"])
@@ -40,11 +56,10 @@ def draw(seed):
         claim = claim.replace("=", "") if rng.random() < 0.2 else claim
     else:
         text = expression(rng, rng.randint(1, 4), names)
-        tree = Parser(text, variables(box)).expression()
-        axes = [[value(Parser(end, {}).expression(), {}) for end in box[x]] for x in names]
-        grid = product(*(mp.linspace(*axis, 9 if len(names) == 1 else 3) for axis in axes))
-        values = [value(tree, dict(zip(names, point, strict=True))) for point in grid]
-        least = min((v for v in values if abs(v) < 10**9), default=real(0))
+        if rng.random() < 0.6:  # a bowl, so that the least value is often inside the box
+            box = {x: ["1/4", "1.3"] for x in rng.choice([names, "xy", "xyz"])}
+            text += "".join(f" + 4*{x}*({x} - {rng.randint(6, 20)}/10)" for x in box)
+        least = least_value(text, box, rounds if len(box) == 1 else rounds // 8)
         margin = Fraction(rng.choice([1, 1, 1, -1]), 10 ** rng.choice([0, 1, 2, 6, 50]))
         bound = Fraction(int(mp.nint(least * 10**60)), 10**60) - margin
         claim = f"{text} {rng.choice(['>', '>='])} {bound}"

@@ -36,7 +36,8 @@ def test_samples(desk, case, backend_name):
     "seeds", [range(40), pytest.param(range(40, 2000), marks=pytest.mark.slow)]
 )
 def test_random_claims(desk, seeds):
-    verdicts = {desk.agrees(text, **options).verdict for text, options in map(draw, seeds)}
+    claims = (draw(seed, rounds=len(seeds) // 16) for seed in seeds)
+    verdicts = {desk.agrees(text, **options).verdict for text, options in claims}
     assert verdicts >= {"verified", "refuted"}
 
 
@@ -81,7 +82,9 @@ def test_the_language(desk, claim, verdict):
         *(("x*y <= 2", bad) for bad in ["x y <= 2", "0 < x < 2", "x = 2", "z < 1", "sin x < 2"]),
         *(("x*y", bad) for bad in ["min(x)", "sin(x, y)", "(x", "1e1001", "-" * 999 + "x", "٣"]),
         ("x*y", "x+" * 20_000 + "x"),
-        *(("d = ", f"{bad} = 1\nd = ") for bad in ["e", "ln", "x", "y", '"a b"']),
+        *(("k = ", f"{bad} = 1\nk = ") for bad in ["e", "ln", "x", "y", '"a b"']),
+        (FILE.splitlines()[2], "claims = []"),
+        ("{y = [-1, 0.5]}", "[1]"),
         ("k = -2", 'k = "d"'),
         ("k = -2", 'k = "x"'),
         ("[-1, 0.5]", "[-1, 0, 1]"),

@@ -71,6 +71,7 @@ class Algebra:
         self.atoms: list[Atom] = []
         self._numbers: dict[object, int] = {}
         self._enclosures: dict[int, Interval] = {}
+        self._products_left = 20 * MAX_PRODUCTS
         self.pi = self.atom("pi")
 
     def atom(self, op: str, *args: Form) -> Form:
@@ -137,8 +138,9 @@ class Algebra:
         return scale(total([p, q, {"max": gap, "min": scale(gap, -1)}[op]]), HALF)
 
     def times(self, p: Form, q: Form) -> Form:
-        if len(p) * len(q) > MAX_PRODUCTS:
+        if len(p) * len(q) > min(MAX_PRODUCTS, self._products_left):
             raise TooLarge
+        self._products_left -= len(p) * len(q)
         return total(self._merge(s, t, c * d) for s, c in p.items() for t, d in q.items())
 
     def _merge(self, s: Term, t: Term, c: Fraction) -> Form:

@@ -158,6 +158,9 @@ class Replay:
                 require(g.op == "-", "`squares` does not apply to this goal")
                 squares = (make("^", side, leaf(2)) for side in g.args)
                 return [left(g.args[0], ">="), left(make("-", *squares))]
+            case "taylor" | "touch":  # a high order is dear, so look first for a plain falsehood
+                possible = signs(g, piece, self.ladder[0]) & _SIGNS[relation]
+                require(bool(possible), "the goal is false on the whole of this piece")
         proved = self.shown(lambda bits: _meets(_closing(step, g, piece, bits), relation))
         require(proved, f"the rule `{rule}` does not show that the goal is {relation} 0 here")
         return []
