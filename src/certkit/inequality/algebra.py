@@ -21,12 +21,14 @@ from certkit.inequality.ring import (
 )
 from certkit.inequality.tree import ZERO, Expr, apply, number
 
+_STEEP = 100  # an exponent above this can overflow
+
 
 class Rewriting(NamedTuple):
-    """An equal tree, and the rule (`parts` or `squares`) to apply to it, if any."""
+    """An equal tree, and whether to prove it by way of its two operands."""
 
     tree: Expr
-    rule: str | None = None
+    apart: bool = False
 
 
 def rewritings(tree: Expr, form: Form, forms: Forms, tie: Point | None) -> Iterator[Rewriting]:
@@ -35,7 +37,8 @@ def rewritings(tree: Expr, form: Form, forms: Forms, tie: Point | None) -> Itera
         yield Rewriting(ZERO)
         return
     expanded = forms.tree(form)
-    if expanded.variables < tree.variables or len(expanded.nodes) < len(tree.nodes):
+    shorter = expanded.variables < tree.variables or len(expanded.nodes) < len(tree.nodes)
+    if shorter or any(node.op in ("min", "max") for node in tree.nodes):
         yield Rewriting(expanded)
     yield from _squares_completed(form, forms)
     yield from _factored(form, forms)
@@ -43,13 +46,16 @@ def rewritings(tree: Expr, form: Form, forms: Forms, tie: Point | None) -> Itera
         yield from _separated(form, forms, tie)
     yield from _squared(form, forms)
     yield from _by_cases(form, forms)
+    yield from _scaled_down(form, forms)
 
 
-def kinks(form: Form, forms: Forms) -> list[str]:
-    """The variables whose absolute value is a factor in `form`."""
-    inside = (forms.atoms[atom] for atom in atoms_in(form))
-    trees = (forms.tree(atom.args[0]) for atom in inside if atom.op == "abs")
-    return [tree.name for tree in trees if tree.name]
+def turning(form: Form, forms: Forms) -> list[str]:
+    """The variables whose two signs may need different rewritings."""
+    atoms = [forms.atoms[atom] for atom in atoms_in(form)]
+    names = [forms.tree(atom.args[0]).name for atom in atoms if atom.op == "abs"]
+    if len(variables := forms.variables(form)) == 1 and _steep_terms(form, forms):
+        names += variables
+    return [name for name in dict.fromkeys(names) if name]
 
 
 def _squares_completed(form: Form, forms: Forms) -> Iterator[Rewriting]:
@@ -74,7 +80,7 @@ def _squares_completed(form: Form, forms: Forms) -> Iterator[Rewriting]:
         square = number(weight) * forms.tree(line) ** 2
         squares = square if squares is ZERO else squares + square
     if mixed:
-        yield Rewriting(forms.tree(form) + squares, "parts")
+        yield Rewriting(forms.tree(form) + squares, apart=True)
 
 
 def _factored(form: Form, forms: Forms) -> Iterator[Rewriting]:
@@ -89,9 +95,9 @@ def _factored(form: Form, forms: Forms) -> Iterator[Rewriting]:
             factor = forms.tree(lone(atom, k))
         else:
             continue
-        yield Rewriting(factor * forms.tree(rest), "parts")
+        yield Rewriting(factor * forms.tree(rest), apart=True)
         if k % 2:
-            yield Rewriting(-factor * forms.tree(scaled(rest, -1)), "parts")
+            yield Rewriting(-factor * forms.tree(scaled(rest, -1)), apart=True)
         return
 
 
@@ -106,7 +112,7 @@ def _separated(form: Form, forms: Forms, tie: Point) -> Iterator[Rewriting]:
     if group < names:
         part = {monomial: form[monomial] for monomial in terms}
         part = difference(part, forms.of(forms.tree(part), at(tie)))
-        yield Rewriting(forms.tree(part) + forms.tree(difference(form, part)), "parts")
+        yield Rewriting(forms.tree(part) + forms.tree(difference(form, part)), apart=True)
 
 
 def _by_cases(form: Form, forms: Forms) -> Iterator[Rewriting]:
@@ -119,11 +125,11 @@ def _by_cases(form: Form, forms: Forms) -> Iterator[Rewriting]:
         signed = [u, scaled(u, -1)]
         cases = [forms.tree(total(plain, forms.product(weight, v))) for v in signed]
         if (as_rational(weight) or 0) < 0:
-            yield Rewriting(apply("min", *cases), "parts")
+            yield Rewriting(apply("min", *cases), apart=True)
             return
         for case, opposite in zip(cases, reversed(signed), strict=True):
             excess = forms.tree(scaled(weight, 2)) * apply("max", ZERO, forms.tree(opposite))
-            yield Rewriting(case + excess, "parts")
+            yield Rewriting(case + excess, apart=True)
 
 
 def _squared(form: Form, forms: Forms) -> Iterator[Rewriting]:
@@ -134,4 +140,20 @@ def _squared(form: Form, forms: Forms) -> Iterator[Rewriting]:
         sides = [{m: c for m, c in form.items() if c > 0}, difference(form, rooted), rooted]
         for index, side in enumerate(sides):
             if side and side != form and side not in sides[:index]:
-                yield Rewriting(forms.tree(side) - forms.tree(difference(side, form)), "squares")
+                yield Rewriting(forms.tree(side) - forms.tree(difference(side, form)), apart=True)
+
+
+def _steep_terms(form: Form, forms: Forms) -> list[Monomial]:
+    return [
+        monomial
+        for monomial, c in form.items()
+        if c > 0 and any(forms.atoms[atom].op == "exp" or k > _STEEP for atom, k in monomial)
+    ]
+
+
+def _scaled_down(form: Form, forms: Forms) -> Iterator[Rewriting]:
+    """A term that may be too large or too small to hold, times what is left of the sum."""
+    for monomial in _steep_terms(form, forms)[:2] if len(form) > 1 else ():
+        term = {monomial: form[monomial]}
+        rest = forms.product(form, forms.reciprocal(term))
+        yield Rewriting(forms.tree(term) * forms.tree(rest), apart=True)

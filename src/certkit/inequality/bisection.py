@@ -8,16 +8,15 @@ from certkit.exact import Rational
 from certkit.inequality.enclosure import Values, bounds_of
 from certkit.inequality.goals import ANY_SIGN, NULL, Goal, Piece, Point, at, free_variables, step
 from certkit.inequality.oracle import Oracle
-from certkit.inequality.points import guesses, simplest_inside, simplest_point, split_point
+from certkit.inequality.points import centre, guesses, simplest_inside, simplest_point, split_point
 from certkit.inequality.slopes import slopes
 from certkit.inequality.taylor import MAX_ORDER, MAX_ROOT, Expansion, Taylor
 from certkit.inequality.tree import MAX_BITS, Expr, bits, number
 from certkit.verdict import Json
 
-_FIRST_ORDER = 8
+_FIRST_ORDER = 6
 _USUAL_ORDER = 24  # passed only by a tie of a higher order than this
 _WORK_PER_MODEL = 300_000
-_TWO = number(2)
 
 
 class Counterexample(Exception):
@@ -168,7 +167,7 @@ class Bisection:
     def _require_digits(self, model: Taylor, piece: Piece) -> None:
         """Raise if rounding hides the sign at the midpoint, which no split would mend."""
         lower, upper = model.bounds(model.series[0])
-        if lower <= 0 <= upper and not model.flat and self._sample([_centre(piece)]) == [False]:
+        if lower <= 0 <= upper and not model.flat and self._sample([centre(piece)]) == [False]:
             raise Unresolved(piece)
 
     def _next_order(self, model: Taylor, values: Values) -> int:
@@ -196,33 +195,29 @@ class Bisection:
         widths = {x: _width(self.encloser.outer(piece[x])) for x in names}
         if len(found) == len(names):
             weights = {x: widths[x] * max(-found[x][0], found[x][1]) for x in names}
-            centre = _centre(piece)
-            ends = bounds_of(self.oracle.values(self.tree, centre).get(self.tree))
+            middle = centre(piece)
+            ends = bounds_of(self.oracle.values(self.tree, middle).get(self.tree))
             if ends is not None:
                 bound = ends[0] - sum(weights.values()) / 2
                 if bound > 0:
                     return self._close(step("mean-value"))
                 task = task._replace(bound=bound if task.bound is None else max(bound, task.bound))
                 if ends[0] <= 0:
-                    self._sample([simplest_point(piece, self.encloser), centre])
+                    self._sample([simplest_point(piece, self.encloser), middle])
         else:
             weights = {x: widths[x] / _width(self.encloser.outer(self.root[x])) for x in names}
-        x = max(weights, key=weights.__getitem__)
-        point = simplest_point(piece, self.encloser)
-        self.encloser.work += 4 * len(names)
-        if self._sample([point]) == [True]:
-            for y in names:  # make the tie a corner, where the slopes have one sign
-                if point[y] not in piece[y] and self._is_inside(point[y], piece[y]):
-                    return self._split(task, y, point[y])
-        return self._split(task, x)
+        if task.depth % 3 == 1 or self.tie is not None:
+            point = simplest_point(piece, self.encloser)
+            self.encloser.work += 4 * len(names)
+            if self._sample([point]) == [True]:
+                for x in names:  # make the tie a corner, where the slopes have one sign
+                    if self._is_inside(point[x], piece[x]):
+                        return self._split(task, x, point[x])
+        return self._split(task, max(weights, key=weights.__getitem__))
 
     def _is_inside(self, value: Expr, ends: tuple[Expr, Expr]) -> bool:
         lower, upper = self.encloser.inner(ends)
         return value.value is not None and bool(lower < value.value < upper)
-
-
-def _centre(piece: Piece) -> Point:
-    return {x: a if a is b else (a + b) / _TWO for x, (a, b) in piece.items()}
 
 
 def _end(lower: bool) -> str:

@@ -134,8 +134,8 @@ def certificate_text(claim: Claim) -> str:
     if claim.box:
         lines += ["", "[on]"]
     for x, (lower, upper) in claim.box.items():
-        lines.append(f"{x if x.isascii() else quoted(x)} = [{quoted(lower.text)}, ")
-        lines[-1] += f"{quoted(upper.text)}]"
+        key = x if x.isascii() else quoted(x)
+        lines.append(f"{key} = [{quoted(lower.text)}, {quoted(upper.text)}]")
     return "\n".join(lines) + "\n"
 
 

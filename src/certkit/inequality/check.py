@@ -13,7 +13,7 @@ from certkit.inequality.certificate import KIND, Claim, read_certificate
 from certkit.inequality.enclosure import bounds_of
 from certkit.inequality.goals import Condition, Goal, Piece, Point, at, conditions
 from certkit.inequality.oracle import Oracle
-from certkit.inequality.points import simplest_point
+from certkit.inequality.points import centre, simplest_point
 from certkit.inequality.prover import Budget, Exhausted, Prover
 from certkit.inequality.tree import Expr, apply
 from certkit.inequality.witness import Refuter, Witness
@@ -22,7 +22,7 @@ from certkit.options import Options
 from certkit.subdivide import OutOfBudget, with_rising_precision
 from certkit.verdict import Json, Obligation, Result, Verdict
 
-DEFAULT_MAX_PIECES = 12_000
+DEFAULT_MAX_PIECES = 15_000
 _HUNT_SHARE = 4  # an undecided claim gets a quarter as many again, to look for a witness
 
 
@@ -93,10 +93,13 @@ class _Decision:
         except Unresolved as failure:
             where = self.resist(failure.piece)
             if failure.too_large and backend.precision >= self.options.max_precision:
-                return self.given_up(f"a value exceeds 2^65536 or is too near a pole{where}")
+                return self.given_up(
+                    f"a value exceeds 2^65536{where}; or it is so near a pole that you need to "
+                    "raise --max-precision"
+                )
             raise Undecided(f"could not {_aim(condition)}{where}") from None
         pieces = self.budget.examined
-        summary = f"{pieces:,} piece{'s' * (pieces != 1)}, depth {self.budget.depth}"
+        summary = f"{pieces:,} piece{'s' * (pieces != 1)} examined"
         return self.obligation(Verdict.VERIFIED, summary, None, steps)
 
     def definedness(self, tree: Expr) -> list[Json]:
@@ -143,7 +146,7 @@ class _Decision:
         return region(self.resisting["box"])
 
     def given_up(self, reason: str) -> Obligation:
-        return self.obligation(Verdict.UNDECIDED, f"{reason}; no option helps", None, [])
+        return self.obligation(Verdict.UNDECIDED, reason, None, [])
 
     def refuted(self, witness: Witness, proofs: Sequence[Json] = ()) -> Obligation:
         steps = [witness.step, *proofs]
@@ -160,11 +163,11 @@ class _Decision:
         """The margin at a few points that every backend is asked about alike."""
         found, margin = {}, self.goal.tree
         lowest, highest = ({x: ends[side] for x, ends in box.items()} for side in (0, 1))
-        for label, point in (("lower", lowest), ("upper", highest)):
+        for label, point in (("centre", centre(box)), ("start", lowest), ("end", highest)):
             if self.oracle.first_doubt(margin, point) is None and (
                 ends := bounds_of(self.oracle.values(margin, point).get(margin))
             ):
-                found[f"margin at the {label} ends" if box else "margin"] = ends
+                found[f"margin at the {label}" if box else "margin"] = ends
         return found
 
 

@@ -19,8 +19,8 @@ Values: TypeAlias = dict[Expr, Interval]
 HALF = Rational(1, 2)
 _CACHED = 20_000
 # What an operation costs, in multiplications.
-_COSTS = {"sin": 20, "cos": 20, "tan": 100, "exp": 4, "log": 4, "atan": 4, "sqrt": 3, "/": 3}
-_COSTS |= {"abs": 3, "min": 5, "max": 5, "^": 4}
+_COSTS = {"exp": 4, "log": 4, "atan": 4, "sqrt": 3, "*": 2, "/": 4, "abs": 3, "min": 5, "max": 5}
+_WAVES = {"sin": 25, "cos": 25, "tan": 120}
 
 
 class Encloser:
@@ -31,6 +31,7 @@ class Encloser:
         self.work = 0
         self._rationals: dict[Rational, Interval] = {}
         self._named = {"pi": backend.pi(), "e": backend.interval(1).exp()}
+        self._waves: dict[object, Interval] = {}
         self._constants: dict[Expr, Interval] = {}
 
     def rational(self, value: Rational) -> Interval:
@@ -82,6 +83,8 @@ class Encloser:
 
     def operate(self, op: str, operands: Sequence[Interval]) -> Interval:
         """One operation. Raises `Undecided` if it has no enclosure."""
+        if op in _WAVES:
+            return self._wave(op, operands[0])
         self.work += _COSTS.get(op, 1)
         result: Interval
         if op in ARITHMETIC:
@@ -91,16 +94,28 @@ class Encloser:
         elif op == "sqrt":
             result = self._clipped(operands[0]).sqrt()
         elif op == "^":
-            self.work += 12
+            self.work += 16
             result = self._clipped(operands[0]) ** operands[1]
         else:
             result = getattr(operands[0], op)(*operands[1:])
-        return self._within_range(result) if op in ("*", "/", "^") else result
+        return self.within_range(result) if op in ("*", "/", "^") else result
 
-    def _within_range(self, value: Interval) -> Interval:
+    def _wave(self, op: str, angle: Interval) -> Interval:
+        """These are dear, and neighbouring pieces ask for the same ones."""
+        key = op, *angle.bounds
+        self.work += 3
+        if key not in self._waves:
+            if len(self._waves) > _CACHED:
+                self._waves.clear()
+            self.work += _WAVES[op]
+            self._waves[key] = getattr(angle, op)()
+        return self._waves[key]
+
+    def within_range(self, value: Interval) -> Interval:
         """A backend may carry magnitudes that its bounds, and so an auditor, cannot hold."""
         lower, upper = value.bounds
         if max(lower.denominator, upper.denominator).bit_length() > MAX_EXPONENT:
+            self.work += 20
             return self.backend.interval(lower, upper)
         return value
 
@@ -113,7 +128,7 @@ class Encloser:
         n = int(exponent)
         if n.bit_length() <= 64:
             self.work += 2 + 2 * n.bit_length()
-            return self._within_range(base**n)
+            return self.within_range(base**n)
         if n < 0:
             return self.power(1 / base, -exponent)
         size = self.operate("^", [abs(base), self.rational(exponent)])

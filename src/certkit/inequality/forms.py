@@ -152,8 +152,6 @@ class Forms(Ring):
             signs = signs_of(self.enclosure(form))
             if not {-1, 1} <= signs:
                 return scaled(form, -1) if -1 in signs else form
-            if not form:
-                return form
         size = max(map(abs, form.values()))
         unit = scaled(form, 1 / size if form[max(form)] > 0 else -1 / size)
         return scaled(self.atom("abs", unit), size)

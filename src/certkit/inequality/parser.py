@@ -90,12 +90,12 @@ class _Parser:
         taken, match = self.token, next(self.matches, None)
         self.token = _SPELLINGS.get(match[0], match[0]) if match else ""
         self.position = match.start() if match else len(self.text.rstrip())
-        self.count(tokens=1 if match else 0)
+        self.count(1 if match else 0, 0)
         return taken
 
-    def count(self, tokens: int = 0, nesting: int = 0) -> None:
+    def count(self, tokens: int, depth: int) -> None:
         self.size += tokens
-        self.deepest = max(self.deepest, self.nesting + nesting)
+        self.deepest = max(self.deepest, depth)
         if self.size > MAX_TOKENS:
             raise self.error(f"longer than the limit of {MAX_TOKENS:,} symbols")
         if self.deepest > MAX_NESTING:
@@ -130,7 +130,7 @@ class _Parser:
 
     def factor(self) -> Expr:
         """Every recursion passes through here, so this is where nesting is counted."""
-        self.count()
+        self.count(0, self.nesting)
         self.nesting += 1
         if self.token in ("+", "-"):
             tree = -self.factor() if self.take() == "-" else self.factor()
@@ -159,7 +159,7 @@ class _Parser:
             tree = PI if token == "pi" else E
         elif token in self.names:
             tree, tokens, nesting = self.names[token]
-            self.count(tokens - 1, nesting - 1)
+            self.count(tokens - 1, self.nesting + nesting - 1)
         elif token.lower() in _INFINITY:
             raise self.error("there is no infinity: a range must be bounded, and a number finite")
         elif NAME.match(token):

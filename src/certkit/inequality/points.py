@@ -8,7 +8,7 @@ from certkit.exact import Rational
 from certkit.inequality.enclosure import Encloser
 from certkit.inequality.goals import Piece
 from certkit.inequality.oracle import Oracle
-from certkit.inequality.tree import ONE, PI, E, Expr, apply, bits, number
+from certkit.inequality.tree import PI, E, Expr, apply, bits, number
 
 _MAX_CONSTANTS = 8
 
@@ -48,6 +48,11 @@ def split_point(lower: Rational, upper: Rational) -> Rational:
 
 def _magnitude(value: Rational) -> int:
     return int(value.numerator.bit_length() - value.denominator.bit_length())
+
+
+def centre(piece: Piece) -> dict[str, Expr]:
+    """The exact midpoint."""
+    return {x: a if a is b else (a + b) / number(2) for x, (a, b) in piece.items()}
 
 
 def simplest_point(piece: Piece, encloser: Encloser) -> dict[str, Expr]:
@@ -100,4 +105,4 @@ def _irrationals(
             yield apply("log", number(q))
     with suppress(Undecided):
         if "log" in ops and _is_simple(q := simplest(*whole.log().bounds)):
-            yield E if number(q) is ONE else apply("exp", number(q))
+            yield E if q == 1 else apply("exp", number(q))

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 from certkit.errors import InputError, Undecided
-from certkit.inequality.algebra import Rewriting, kinks, rewritings
+from certkit.inequality.algebra import Rewriting, rewritings, turning
 from certkit.inequality.bisection import Bisection, Counterexample, Task, Unresolved
 from certkit.inequality.goals import (
     NEGATIVE,
@@ -22,7 +22,7 @@ from certkit.inequality.oracle import Oracle
 from certkit.inequality.parser import MAX_TOKENS, Parsed, parse_expression
 from certkit.inequality.points import simplest_point
 from certkit.inequality.ring import Form, NoForm, difference
-from certkit.inequality.tree import ZERO, Expr, variable
+from certkit.inequality.tree import ZERO, Expr, bits, variable
 from certkit.options import Progress
 from certkit.subdivide import Subdivision
 from certkit.verdict import Json
@@ -48,7 +48,7 @@ class Budget:
     def __init__(self, pieces: int, label: str, progress: Progress) -> None:
         self.total = self.left = pieces
         self.label, self.progress = label, progress
-        self.examined = self.depth = 0
+        self.examined = 0
 
 
 class Prover:
@@ -121,7 +121,6 @@ class Prover:
         finally:
             budget.left -= allowance - subdivision.budget
             budget.examined += subdivision.examined
-            budget.depth = max(budget.depth, subdivision.depth)
         if resisting is not None:
             raise Exhausted(resisting.piece)
         return bisection.steps
@@ -142,7 +141,7 @@ class Prover:
                     return steps
                 if self.budget.left <= floor:
                     return None
-            for x in kinks(form, self.forms):
+            for x in turning(form, self.forms):
                 lower, upper = self.encloser.inner(piece[x])
                 if lower < 0 < upper:
                     halves = [{**piece, x: e} for e in ((piece[x][0], ZERO), (ZERO, piece[x][1]))]
@@ -153,9 +152,9 @@ class Prover:
     def _rewritten(
         self, goal: Goal, piece: Piece, rewriting: Rewriting, floor: int, path: tuple[Form, ...]
     ) -> list[Json] | None:
-        tree, rule = rewriting
+        tree, apart = rewriting
         self.budget.left -= 1
-        if tree is goal.tree and rule is None:
+        if tree is goal.tree and not apart:
             return None
         if not (_can_be_logged(tree) and self._has_form(tree, piece, path[-1])):
             return None
@@ -166,13 +165,14 @@ class Prover:
                 return None
             steps += start + proof
         goals = [Goal(tree, goal.strict)]
-        if rule is not None and tree.args:
+        if apart and tree.op == "-":
             u, v = tree.args
-            steps.append(step(rule))
-            if rule == "squares":
-                goals = [Goal(u, False), Goal(u**2 - v**2, goal.strict)]
-            else:
-                goals = [Goal(u, goal.strict), Goal(v, goal.strict and tree.op != "+")]
+            steps.append(step("squares"))
+            goals = [Goal(u, False), Goal(u**2 - v**2, goal.strict)]
+        elif apart and tree.op in ("+", "*", "min"):
+            u, v = tree.args
+            steps.append(step("parts"))
+            goals = [Goal(u, goal.strict), Goal(v, goal.strict and tree.op != "+")]
         proof = self._all([(each, piece) for each in goals], floor, path)
         return proof and steps + proof
 
@@ -209,7 +209,8 @@ def _can_be_logged(tree: Expr) -> bool:
     """Whether the text of `tree` keeps to the limits of the grammar."""
     sizes: dict[Expr, int] = {}
     for node in tree.nodes:
-        sizes[node] = 1 + sum(sizes[arg] for arg in node.args)
+        own = 1 if node.value is None else 1 + bits(node.value) // 32
+        sizes[node] = own + sum(sizes[arg] for arg in node.args)
     if sizes[tree] > MAX_TOKENS:
         return False
     try:

@@ -15,7 +15,7 @@ Entry: TypeAlias = Rational | Interval | Form
 Series: TypeAlias = list[Entry]
 
 NIL, UNIT = Rational(0), Rational(1)
-_MAX_TERMS = 16  # a longer form becomes an interval
+_MAX_TERMS = 6  # a longer form becomes an interval
 _MAX_BITS = 8192  # and so does a longer rational
 
 
@@ -124,6 +124,7 @@ class Polynomials(Entries):
         for lower, upper in ends:
             low = lower + low * h if low < 0 else lower
             high = upper + high * h if high > 0 else upper
+        self.encloser.work += len(series) * max(bits(low), bits(high)) // 4096
         if self.exact:
             return low, high
         for lower, upper in ends:
@@ -143,10 +144,17 @@ class Polynomials(Entries):
         return [*series[:order], self.encloser.backend.interval(*self.span(series[order:size]))]
 
     def rounded(self, series: Series) -> Series:
-        """The same, with long rationals replaced by intervals."""
-        return [
-            self.interval(x) if type(x) is Rational and bits(x) > _MAX_BITS else x for x in series
-        ]
+        """The same, with long rationals replaced by intervals.
+
+        Outside an exact expansion they only save time, and must not stand in for precision.
+        """
+        most = _MAX_BITS if self.exact else self.encloser.backend.precision
+        return [self.interval(x) if type(x) is Rational and bits(x) > most else x for x in series]
+
+    def within_range(self, series: Series) -> Series:
+        """The same, unless an entry is too large to hold."""
+        self.encloser.work += len(series)
+        return [self.encloser.within_range(x) if type(x) is Interval else x for x in series]
 
     def negated(self, series: Series) -> Series:
         """−series."""

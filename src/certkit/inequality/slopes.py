@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from certkit.errors import DomainError, Undecided
+from certkit.errors import Undecided
 from certkit.exact import Rational
 from certkit.inequality.enclosure import Encloser, Values, bounds_of
 from certkit.inequality.tree import Expr
@@ -74,6 +74,4 @@ class _Chain:
                 return du.hull(dv)
             return du if below == (op == "min") else dv
         terms = [f * d for f, d in zip(self.factors, operands, strict=False) if d is not None]
-        if not terms:
-            raise DomainError("no operand depends on the variable")
         return terms[0] if len(terms) == 1 else terms[0] + terms[1]

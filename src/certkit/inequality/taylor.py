@@ -108,12 +108,12 @@ class Taylor(Polynomials):
         if op in ("+", "-"):
             return self.sum(u.series, v.series if op == "+" else self.negated(v.series))
         if op == "*":
-            return self.product(u.series, v.series)
+            return self.within_range(self.cut(self.product(u.series, v.series), self.order))
         try:
             if all(len(model.series) == 1 for model in operands):
                 entries = [model.series[0] for model in operands]
                 return [self.operate(op, *entries) if r is None else self.power(entries[0], r)]
-            series = self._function(op, u, v) if r is None else self._power(u, r)
+            series = self.within_range(self._function(op, u, v) if r is None else self._power(u, r))
             if self.exact or not self._diverges(series, enclosure):
                 return series
         except Undecided:
@@ -168,6 +168,8 @@ class Taylor(Polynomials):
         return bool(lower >= 0)
 
     def _power(self, u: _Model, r: Rational) -> Series:
+        if abs(r) > 1 << 64:
+            raise Undecided("the binomial coefficients would be enormous")
         if r.denominator != 1:
             zeros = self.leading_zeros(u.series) if self.exact and r > 0 else 0
             if 0 < zeros < len(u.series):  # u = tᵐG, so uʳ = t^(mr) Gʳ

@@ -7,7 +7,7 @@ loop over `Expr.nodes` instead of recursing.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -90,10 +90,17 @@ class Expr:
 
     def __repr__(self) -> str:
         """Text that parses back to this tree."""
-        shown: dict[Expr, tuple[str, int]] = {}
-        for node in self.nodes:
-            shown[node] = _show(node, [shown[arg] for arg in node.args])
-        return shown[self][0]
+        return "".join(self.words())
+
+    def words(self) -> Iterator[str]:
+        """That text bit by bit, for a caller that may not want all of it."""
+        stack: list[str | tuple[Expr, int]] = [(self, _SUM)]
+        while stack:
+            if isinstance(item := stack.pop(), str):
+                yield item
+                continue
+            level, parts = _spelt(item[0])
+            stack += reversed(parts if level >= item[1] else ["(", *parts, ")"])
 
 
 def _intern(op: str, args: tuple[Expr, ...], value: Rational | None, name: str) -> Expr:
@@ -151,23 +158,23 @@ _INFIX = {
 }
 
 
-def _show(node: Expr, operands: list[tuple[str, int]]) -> tuple[str, int]:
-    def at_least(index: int, level: int) -> str:
-        text, own = operands[index]
-        return text if own >= level else f"({text})"
-
+def _spelt(node: Expr) -> tuple[int, list[str | tuple[Expr, int]]]:
+    """The level of a node, and its text, with each operand at the level that it must have."""
     if node.value is not None:
         text = shortest(node.value) if bits(node.value) <= 256 else str(node.value)
-        return text, _PRODUCT if "/" in text else _SIGNED if node.value < 0 else _ATOM
+        return _PRODUCT if "/" in text else _SIGNED if node.value < 0 else _ATOM, [text]
+    if not node.args:
+        return _ATOM, [node.name or node.op]
+    u, v = node.args[0], node.args[-1]
     if node.op in _INFIX:
         spelling, level, left, right = _INFIX[node.op]
-        return at_least(0, left) + spelling + at_least(1, right), level
+        return level, [(u, left), spelling, (v, right)]
     if node.op == "neg":
-        return "-" + at_least(0, _POWER), _SIGNED
-    if node.args:
-        return f"{node.op}({', '.join(text for text, _ in operands)})", _ATOM
-    return node.name or node.op, _ATOM
+        return _SIGNED, ["-", (u, _POWER)]
+    if len(node.args) == 1:
+        return _ATOM, [f"{node.op}(", (u, _SUM), ")"]
+    return _ATOM, [f"{node.op}(", (u, _SUM), ", ", (v, _SUM), ")"]
 
 
 PI, E = apply("pi"), apply("e")
-ZERO, ONE = number(0), number(1)
+ZERO = number(0)

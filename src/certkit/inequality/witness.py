@@ -63,7 +63,7 @@ class Refuter:
 
     def _undefined(self, condition: Condition, common: Json, summary: str) -> Witness:
         index = self.claim.tree.operations.index(condition.operation)
-        json = common | {"undefined": repr(condition.operation)}
+        json = common | {"undefined": brief(condition.operation)}
         return Witness(summary, json, {"step": "witness", **common, "operation": index})
 
     def _is_in_box(self, point: Point) -> bool:

@@ -1,5 +1,7 @@
 """Trees, points and pieces in messages."""
 
+from itertools import islice
+
 from certkit.exact import round_out
 from certkit.inequality.enclosure import Encloser
 from certkit.inequality.goals import Piece, Point
@@ -10,7 +12,7 @@ _LONGEST = 60
 
 def brief(tree: Expr) -> str:
     """The text of a tree, shortened."""
-    text = repr(tree)
+    text = "".join(islice(tree.words(), _LONGEST + 1))
     return text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "..."
 
 

@@ -1,0 +1,107 @@
+import random
+
+import pytest
+from gmpy2 import mpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+from certkit import InputError
+from certkit.inequality.parser import MAX_NESTING, Parsed, parse_claim, parse_expression
+from certkit.inequality.tree import number, variable
+from tests.inequality.random_claims import expression
+
+NAMES = {x: Parsed(variable(x)) for x in ("x", "y", "θ")}
+
+
+def tree(text):
+    return parse_expression(text, NAMES, "here").tree
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("-2^2", -4),
+        ("2^3^2", 512),
+        ("2**-1*4", 2),
+        ("8/4/2", 1),
+        ("1-2-3", -4),
+        ("2*-3", -6),
+        ("--+1", 1),
+        ("0.1+.2+3.", mpq(33, 10)),
+        ("2e-3", mpq(1, 500)),
+        ("0^0", 1),
+        ("−2 × 3 · 4", -24),
+    ],
+)
+def test_precedence_and_exact_decimals(text, value):
+    assert tree(text) is number(value)
+
+
+def test_other_spellings_give_the_same_tree():
+    assert tree("ln(π*θ)**2") is tree("log(pi*θ)^2")
+    assert tree("max(x, y, 1)") is tree("max(max(x, y), 1)")
+    assert parse_claim("x ≥ y", NAMES, "")[1] == ">="
+
+
+@pytest.mark.parametrize("text", ["1/0", "0^-1", "0*x", "x-x", "(-8)^(1/3)", "10^10^10"])
+def test_nothing_undefined_or_huge_is_folded(text):
+    assert tree(text).value is None
+
+
+@given(st.integers(0, 10**9))
+def test_a_printed_tree_parses_back(seed):
+    original = tree(expression(random.Random(seed), ["x", "y"], 4))
+    assert tree(repr(original)) is original
+
+
+@given(st.text("xy12.e+-*/^(),<>= sincomaxpi", max_size=20))
+def test_any_text_is_parsed_or_refused_with_a_caret(text):
+    try:
+        assert parse_claim(text, NAMES, "here")[1] in text
+    except InputError as error:
+        assert str(error).endswith("^")
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "cause"),
+    [
+        ("x + * 2 > 0", 5, "expected a number"),
+        ("2x > 0", 2, "write * to multiply"),
+        ("(x > 0", 4, "')'"),
+        ("x", 2, "one of <"),
+        ("x >", 4, "found the end"),
+        ("x == 1", 3, "compare with"),
+        ("0 < x < 1", 7, "separate claims"),
+        ("sinh(x) > 0", 1, "the functions are"),
+        ("arctan(x) > 0", 1, "'atan'"),
+        ("z > 0", 1, "needs a range"),
+        ("sin x > 0", 5, "'(' after sin"),
+        ("log(x, 2) > 0", 6, "one argument"),
+        ("min(x) > 0", 6, "two or more"),
+        ("|x| > 0", 1, "abs(x)"),
+        ("x² > 0", 2, "with ^"),
+        ("x < inf", 5, "bounded"),
+        ("x < 1e9999", 5, "exponent"),
+        ("__import__('os') > 0", 1, "unknown name"),
+    ],
+)
+def test_errors_point_at_the_place(text, column, cause):
+    with pytest.raises(InputError) as error:
+        parse_claim(text, NAMES, "here")
+    first, shown, caret = str(error.value).split("\n")
+    assert first.startswith(f"here: column {column}: ")
+    assert cause in first
+    assert (shown, caret) == (f"  {text}", " " * (column + 1) + "^")
+
+
+@pytest.mark.parametrize(("before", "after"), [("(", ")"), ("sin(", ")"), ("-", ""), ("x^", "")])
+def test_nesting_stops_at_the_limit(before, after):
+    assert tree(before * MAX_NESTING + "x" + after * MAX_NESTING).variables == {"x"}
+    with pytest.raises(InputError, match="100 levels"):
+        tree(before * (MAX_NESTING + 1) + "x" + after * (MAX_NESTING + 1))
+
+
+def test_length_stops_at_the_limit():
+    assert len(tree("+".join("x" * 5000)).operations) == 4999
+    with pytest.raises(InputError, match="10,000 symbols"):
+        tree("+".join("x" * 5001))
