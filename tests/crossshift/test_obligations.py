@@ -99,16 +99,16 @@ def test_condition_three_is_decided_between_the_vertices(gamma):
     assert 0 < abs(mpq(outcome.witness["x"]) - gamma) < gamma / 3
 
 
-@pytest.mark.parametrize("gamma", [mpq(6), mpq(1, 2)])
+@pytest.mark.parametrize("gamma", [mpq(11), mpq(1, 2)])
 def test_a_side_that_is_tangent_in_its_middle(gamma):
-    # With d = 1 the side from (9, 35/4) to (10, 63/4) touches (x − 6)² at x = 19/2 alone.
+    # With d = 1 the side from (13, 15/4) to (14, 35/4) touches (x − 11)² at x = 27/2 alone.
     def correction(top):
-        values = [0, -30, -20, -10, mpq(7, 8), top / 2, 0]
-        return make(gamma=gamma, correction=[v * (gamma / 6) ** 2 for v in values])
+        values = [0, -50, -40, -30, -20, -10, mpq(-5, 8), top / 2, 0, 0, 0, 0]
+        return make(gamma=gamma, correction=[v * (gamma / 11) ** 2 for v in values])
 
-    assert check_correction(correction(mpq(63, 4))).verdict is Verdict.VERIFIED
-    witness = check_correction(correction(mpq(63, 4) + HAIR)).witness
-    assert abs(mpq(witness["x"]) - gamma * 19 / 12) < HAIR
+    assert check_correction(correction(mpq(35, 4))).verdict is Verdict.VERIFIED
+    witness = check_correction(correction(mpq(35, 4) + HAIR)).witness
+    assert abs(mpq(witness["x"]) - gamma * 27 / 22) < HAIR
 
 
 @settings(max_examples=300)
