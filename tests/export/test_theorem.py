@@ -117,7 +117,7 @@ def test_coq_decides_a_height_that_equals_its_cap(built):
 
 
 def test_a_title_stays_a_comment(built):
-    title = '*) Axiom no : False. (* " (*) (**) é \x00 \n' + "(" * 93 + "* x"
+    title = '*) Axiom no : False. (* " (*) (**) é 🎨 \x00 \n' + "(" * 93 + "* x"
     assert_compiles(CORNERS["whole numbers"]._replace(title=title).to_document(), built)
     (built / "Probe.v").write_text("From Certkit Require Import Main Certificate. Fail Check no.\n")
     assert make(built, "Probe.vo").returncode == 0

@@ -29,7 +29,8 @@ Definition below_power (c : certificate) (q : Z) (y : bigQ) : bool :=
 Lemma below_power_true c q y : 0 < rho c -> 0 < val y -> below_power c q y = true ->
   val y <= Rpower (rho c) (grid c q) ^ 2.
 Proof.
-  intros Hr Hy. unfold below_power. pose proof (Qreals.Qeq_eqR _ _ (Qred_correct (2 * q # cells_per_unit c))) as same.
+  intros Hr Hy. unfold below_power.
+  pose proof (Qreals.Qeq_eqR _ _ (Qred_correct (2 * q # cells_per_unit c))) as same.
   destruct Qred as [m n]. intros [_ H%leb_true]%andb_prop.
   rewrite !val_power, val_big, !powerRZ_Rpower in H by now rewrite ?val_big.
   assert (Hn : 0 < IZR (Zpos n)) by now apply IZR_lt.

@@ -71,7 +71,8 @@ Proof.
     forall theta, 0 <= theta <= 1 -> between (M c) s theta <= ((IZR s + theta) * d c - gamma c) ^ 2).
   { eapply (walk_true _ (fun s m => val m = M c s)); [| exact H | apply val_largest_pair].
     clear H. intros s m m' Hm. unfold polygon_step.
-    set (gap := Quadratic _ _ _). intros [[same under]%andb_prop <-]%guarded. split; [apply val_largest_pair | split].
+    set (gap := Quadratic _ _ _). intros [[same under]%andb_prop <-]%guarded.
+    split; [apply val_largest_pair | split].
     - intros Hs. apply orb_prop in same as [?%Z.ltb_lt | same%eqb_true]; [lia|].
       now rewrite val_table, Hm in same.
     - intros theta Ht. assert (positive : 0 <= value gap theta).

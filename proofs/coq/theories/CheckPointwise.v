@@ -13,7 +13,8 @@ Section Spline.
 
   Definition segment (k : Z) : spline :=
     let rise := (knot_value (k + 1)%Z - knot_value k)%bigQ in
-    Piece (Quadratic (a - 2) (BigQ.red (a * rise / step - level)) (BigQ.red (a * (knot_value k - whole k * rise)))).
+    Piece (Quadratic (a - 2) (BigQ.red (a * rise / step - level))
+            (BigQ.red (a * (knot_value k - whole k * rise)))).
 
   (** A balanced tree of the n segments from knot k on. *)
   Fixpoint segments (n : positive) (k : Z) : spline :=

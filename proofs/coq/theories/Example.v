@@ -31,8 +31,10 @@ Lemma example_shift base theta : 1 < base -> 0 < theta < 1 ->
   S_at base example (Rpower base theta) = Rpower base (theta - 1) ^ 2.
 Proof.
   intros Hb Ht.
-  assert (below : forall s, s < 0 -> Rpower base s < 1) by (intros; rewrite <- (Rpower_O base) by lra; now apply Rpower_lt).
-  assert (above : forall s, 0 < s -> 1 < Rpower base s) by (intros; rewrite <- (Rpower_O base) by lra; now apply Rpower_lt).
+  assert (below : forall s, s < 0 -> Rpower base s < 1)
+    by (intros; rewrite <- (Rpower_O base) by lra; now apply Rpower_lt).
+  assert (above : forall s, 0 < s -> 1 < Rpower base s)
+    by (intros; rewrite <- (Rpower_O base) by lra; now apply Rpower_lt).
   assert (class : forall k, class_saving base example (Rpower base theta * powerRZ base k / V example) =
                             if Z.eq_dec k (-1) then Rpower base (theta - 1) ^ 2 else 0).
   { intros k. unfold class_saving. rewrite example_expect, example_volume, Rdiv_1, powerRZ_Rpower by lra.
@@ -53,7 +55,8 @@ Qed.
 Theorem example_saving base : 1 < base -> Sbar base example = (1 - / base ^ 2) / (2 * ln base) :> R.
 Proof.
   intros Hb. pose proof (ln_pos _ Hb). apply integral_unique.
-  apply (integral_ext (fun theta => Rpower base (theta - 1) ^ 2)); [lra | symmetry; now apply example_shift |].
+  apply (integral_ext (fun theta => Rpower base (theta - 1) ^ 2)); [lra | symmetry;
+    now apply example_shift |].
   set (primitive theta := Rpower base (theta - 1) ^ 2 / (2 * ln base)).
   apply integral_value with (primitive 1 - primitive 0).
   - apply (is_RInt_derive primitive (fun theta => Rpower base (theta - 1) ^ 2)); intros theta _.

@@ -196,7 +196,8 @@ Lemma val_table l k : val (table l k) = entry l k.
 Proof.
   unfold table, entry. destruct (Z.ltb_spec k 0), (Z.succ k) as [|i|i] eqn:Hi; try lia; try apply val_0.
   assert (Hk : Zpos i = (Zpos 1 + Z.of_nat (Z.to_nat k))%Z) by lia.
-  revert Hk. generalize 1%positive at 1 2. generalize (Z.to_nat k). clear. induction l as [|x l IH]; intros n start Hk.
+  revert Hk. generalize 1%positive at 1 2. generalize (Z.to_nat k). clear.
+  induction l as [|x l IH]; intros n start Hk.
   - cbn [fill]. rewrite PositiveMap.gempty. destruct n; exact (val_big 0).
   - cbn [fill]. destruct n.
     + replace i with start by lia. rewrite PositiveMap.gss. apply val_big.

@@ -77,7 +77,8 @@ Section Saving.
   Proof.
     set (o := - log (V P)).
     destruct (list_bounded (jobs P) (fun j => log (r P j) - o)) as [m near].
-    destruct (nfloor_ex _ (Rmax_r (m + 3) 0)) as [n [_ Hn]]. pose proof (Rmax_l (m + 3) 0). pose proof (pos_INR n).
+    destruct (nfloor_ex _ (Rmax_r (m + 3) 0)) as [n [_ Hn]]. pose proof (Rmax_l (m + 3) 0).
+    pose proof (pos_INR n).
     exists (o - INR n), (o + INR n). split; [lra|]. split; [intros j Hj%near; lra|].
     assert (far : forall s, s <= o - m - 1 \/ o + m < s -> saving s = 0).
     { intros s Hs. unfold saving, class_saving, expect. rewrite sum_zero.
