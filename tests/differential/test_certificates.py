@@ -60,7 +60,7 @@ def test_a_given_file_names_the_backend_at_fault(data, backend, kind):
     assert [(each.backend, each.kind) for each in report.failures] == [
         (planted.spec(backend), kind)
     ]
-    assert len(report.stages) == 1
+    assert [stage.details["certificate_verdict"] for stage in report.stages] == ["undecided"]
 
 
 @pytest.mark.parametrize("bad", [planted.BiasedExp, planted.TiresWithUse, planted.Crashes])
@@ -68,3 +68,10 @@ def test_a_bad_referee_does_not_fail_a_sound_backend(bad):
     shipped = assemble(None).installed
     panel = Panel(shipped[:1], [Member("bad", bad), *shipped], [])
     assert hear(Trial(place(0, 0).certificate.to_document()), panel).faults == []
+
+
+def test_a_faulty_backend_never_gets_a_certificate_called_verified(tmp_path):
+    file = tmp_path / "claim.toml"
+    file.write_text('format = 1\nkind = "inequality"\nclaims = ["exp(x) > x"]\non.x = [1, 2]\n')
+    assert "is verified" in diff([file]).stages[0].summary
+    assert "is undecided" in diff([file], backends=[planted.BiasedExp]).stages[0].summary

@@ -48,7 +48,7 @@ class Hearing(NamedTuple):
     """What the backends made of a certificate."""
 
     faults: list[Fault]
-    verdict: Verdict  # undecided unless every backend under test decided alike
+    verdict: Verdict  # undecided unless the backends under test decided alike, without fault
     enclosures: int  # how many of the first backend's had another's to meet
 
 
@@ -94,7 +94,7 @@ def hear(trial: Trial, panel: Panel) -> Hearing:
 
     tested = [results[member] for member in panel.tested if member in results]
     verdicts = {result.verdict for result in tested}
-    verdict = verdicts.pop() if len(verdicts) == 1 else Verdict.UNDECIDED
+    verdict = verdicts.pop() if len(verdicts) == 1 and not faults else Verdict.UNDECIDED
     return Hearing(named or faults[:1], verdict, _shared_enclosures(tested, [*results.values()]))
 
 
