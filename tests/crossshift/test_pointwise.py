@@ -142,3 +142,9 @@ def test_the_logged_pieces_form_a_chain_of_true_bounds(tmp_path, method):
     for one, other in pairwise(pieces):
         assert one["to"] == other["from"]
         assert 0 <= mpq(one["bound"]) <= g(c, mpq(one["to"])) - c.t
+
+
+def test_a_least_margin_of_exactly_zero_is_reported_as_such():
+    outcome = pointwise(make(gamma=0, t=0))  # G tends to 0 on the left
+    assert outcome.verdict is Verdict.VERIFIED
+    assert outcome.details["min_margin"][0] == "0"
