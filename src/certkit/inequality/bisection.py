@@ -146,7 +146,7 @@ class Bisection:
 
     def _touch(self, piece: Piece, how: Expansion, values: Values) -> list[Json]:
         """Expand exactly at an end, to a higher order or root for as long as that is the lack."""
-        limit = self.encloser.work + _WORK_PER_MODEL // 10
+        limit = self.encloser.work + _WORK_PER_MODEL // 3
         while True:
             model = Taylor(self.oracle.forms, piece, how)
             bound = model.bound(self.tree, values)

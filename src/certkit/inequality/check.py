@@ -94,8 +94,8 @@ class _Decision:
             where = self.resist(failure.piece)
             if failure.too_large and backend.precision >= self.options.max_precision:
                 return self.given_up(
-                    f"a value exceeds 2^65536{where}; or it is so near a pole that you need to "
-                    "raise --max-precision"
+                    f"no enclosure{where}: a value exceeds 2^65536, or is very near a pole "
+                    "(then raise --max-precision)"
                 )
             raise Undecided(f"could not {_aim(condition)}{where}") from None
         pieces = self.budget.examined
