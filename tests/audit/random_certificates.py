@@ -46,7 +46,7 @@ def least_g(rho, gamma, alpha, N, first, heights, values):
 
     cuts = {mp.mpf(first + k + s) / N for k in range(len(psi) + 1) for s in (0, N)}
     cuts = sorted(cuts | {mp.log(g * k / K) / ln for k in range(1, K + 1) if g})
-    cuts = [cuts[0] - 2000 / ln, *cuts, cuts[-1] + 2000 / ln]
+    cuts = [min(cuts[0], 0) - 2000 / ln, *cuts, max(cuts[-1], 0) + 2000 / ln]
     places = [u + side * mp.mpf(10) ** -150 for u in cuts for side in (-1, 1)]  # E may jump at γ
     for a, b in pairwise(cuts):
         B, r = (W(b) - W(a)) / (b - a) / ln, mp.exp((a + b) / 2 * ln)

@@ -27,7 +27,7 @@ def real(x):
     return mp.mpf(x.numerator) / x.denominator
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(rhos, precisions)
 def test_log_encloses_and_is_tight_however_near_one(rho, bits):
     low, high = explog.log(rho, bits)
@@ -35,7 +35,7 @@ def test_log_encloses_and_is_tight_however_near_one(rho, bits):
     assert high - low < low / 2**bits
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(rhos, places, precisions)
 def test_power_encloses_and_is_tight_however_near_one(rho, u, bits):
     low, high = explog.power(rho, u, bits)

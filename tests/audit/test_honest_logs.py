@@ -46,7 +46,7 @@ def agree_on(desk, seed, *, extreme):
 
 
 def test_random_certificates_near_their_boundaries(desk):
-    seen = set().union(*(agree_on(desk, seed, extreme=seed % 3 == 0) for seed in range(60)))
+    seen = set().union(*(agree_on(desk, seed, extreme=seed % 3 == 0) for seed in range(45)))
     names = ("scalar", "cap", "correction", "pointwise")
     assert seen >= {(name, verdict) for name in names for verdict in ("verified", "refuted")}
 

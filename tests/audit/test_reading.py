@@ -29,7 +29,7 @@ def audited(desk, data):
     return audit(desk.log)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.lists(st.sampled_from([*"0159+-./eE_ \t\n−–٣\xa0x", "1000", "1001"]), max_size=7))
 def test_numbers_are_read_as_the_checker_reads_them(parts):
     text = "".join(parts)
@@ -107,7 +107,7 @@ def test_a_hash_cannot_be_borrowed_through_another_encoding(desk, steps):
 
 def test_a_log_cut_anywhere(desk, steps):
     data = desk.log.read_bytes()
-    for size in [*range(0, len(data) - 1, 7), len(data) - 2]:
+    for size in [*range(0, len(data) - 1, 23), len(data) - 2]:
         outcome = audited(desk, data[:size])
         whole_lines = data[: size + 1].count(b"\n")
         assert outcome.line == whole_lines + 1

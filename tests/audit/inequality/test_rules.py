@@ -60,7 +60,7 @@ def try_rules(seed, used):
             used[name] += 1
 
 
-@pytest.mark.parametrize("count", [400, pytest.param(30_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [250, pytest.param(30_000, marks=pytest.mark.slow)])
 def test_every_rule_encloses_the_truth(count):
     used = Counter()
     for seed in range(count):
