@@ -31,6 +31,7 @@ def test_the_figures_of_the_paper(backend_name):
         mpq("5.88926743e-6") < mpq(x) < mpq("5.88926744e-6") for x in pointwise["min_margin"]
     )
     assert pointwise["near"] == "0.31875"
+    assert (pointwise["subintervals"], pointwise["depth"]) == (314, 0)
 
 
 def test_bisection_reproduces_the_count_of_the_paper():

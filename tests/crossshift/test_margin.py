@@ -91,3 +91,12 @@ def test_the_parts_of_an_enclosure_go_to_their_own_branches():
     for start in range(-30, -2):
         _, bound = PlainEvaluation(margin).bound(mpq(start, 10), mpq(1, 10), window)
         assert bound <= g(c, mpq(-152, 1000)) - c.t
+
+
+def test_a_concave_term_does_not_cancel_a_convex_one_at_the_other_end():
+    # Below γ, G = −r/2 + 3/r: convex at r = 1/4, concave at r = 32. This slope makes a dip at 1/2.
+    c = make(gamma=100, t=0, first=50, correction=[2, 2])
+    margin = Margin(c, load_backend())
+    window = next(windows(c))._replace(slope=mpq(4))
+    left, dip, right = (margin.at(mpq(u), window) for u in (-2, -1, 5))
+    assert margin.piece(left, right, window).bound <= dip.upper < min(left.lower, right.lower) - 1
