@@ -148,7 +148,7 @@ def _room_for_tree(instance: Instance, path: PathLike) -> float:
 def _closing_seconds(instance: Instance, time_limit: float, plot: bool) -> float:
     """The part of the limit that is kept for starting Python, the last check and the output."""
     pairs = len(instance.jobs) * len(instance.machines)
-    return min(0.5 + pairs / 100_000 + 2 * plot + min(time_limit, 600) / 100, time_limit / 4)
+    return min(0.7 + pairs / 100_000 + 2 * plot + min(time_limit, 600) / 100, time_limit / 3)
 
 
 def _status(run: "Run") -> str:

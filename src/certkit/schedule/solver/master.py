@@ -1,14 +1,16 @@
 """The restricted configuration LP, in HiGHS."""
 
+import time
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from certkit.schedule.solver.clock import Clock
+from certkit.schedule.solver.clock import Clock, Stop
 from certkit.schedule.solver.problem import Array
 
 _PRIMAL_SIMPLEX = 4
+_LONG_RUN = 200  # iterations
 _ZERO = 1e-9
 
 
@@ -38,6 +40,14 @@ class Solution(NamedTuple):
     amounts: Array
 
 
+def _new_solver() -> Any:
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("presolve", "off")
+    solver.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+    return solver
+
+
 class Master:
     """The LP over the columns so far, with the prices kept in a box by two slacks for each job.
 
@@ -51,10 +61,9 @@ class Master:
         self._seen: set[tuple[int, bytes]] = set()
         self._batches: list[Columns] = []
         self._reduced: Array = np.zeros(0)
-        self._lp = highspy.Highs()
-        self._lp.setOptionValue("output_flag", False)
-        self._lp.setOptionValue("presolve", "off")
-        self._lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        self._stall = 0.0  # the longest that HiGHS went without polling, as it does to factorise
+        self._iterations = 0
+        self._lp = _new_solver()
         sides, none = np.repeat([0.0, 1.0], [n, m]), np.zeros(0, dtype=np.int32)
         self._lp.addRows(n + m, sides, sides, 0, none, none, np.zeros(0))
         self._slacks = np.arange(2 * n, dtype=np.int32)
@@ -96,23 +105,41 @@ class Master:
 
     def solve(self, clock: Clock) -> Solution | None:
         """The optimum, or None if HiGHS fails. Raises `Stop` when the time is up."""
+        statuses = highspy.HighsModelStatus
+        for _ in range(2):
+            status = self._run(clock)
+            if status == statuses.kOptimal:
+                return self._solution()
+            if status in (statuses.kInterrupt, statuses.kTimeLimit):
+                raise Stop
+            self._lp.clearSolver()
+        return None
+
+    def _run(self, clock: Clock) -> Any:
+        clock.keeping(2 * self._stall).poll()
+        if self._iterations > _LONG_RUN:
+            # HiGHS 1.16 does not poll until a run has had more iterations than the earlier ones.
+            old, self._lp = self._lp, _new_solver()
+            self._lp.passModel(old.getLp())
+            if old.getBasis().valid:
+                self._lp.setBasis(old.getBasis())
+        polled = time.monotonic()
 
         def poll(event: Any) -> None:
-            if clock.left() <= 0:
-                event.interrupt()
-            clock.tick()
+            nonlocal polled
+            self._stall = max(self._stall, time.monotonic() - polled)
+            event.interrupt(clock.keeping(2 * self._stall).over())  # the flag outlasts a run
+            polled = time.monotonic()
 
+        # Its time limit counts all the runs of one solver.
+        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + max(clock.left(), 0.0))
         self._lp.cbSimplexInterrupt.subscribe(poll)
         try:
-            for _ in range(2):
-                self._lp.run()
-                if self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                    return self._solution()
-                clock.poll()
-                self._lp.clearSolver()
+            self._lp.run()
         finally:
             self._lp.cbSimplexInterrupt.unsubscribe(poll)
-        return None
+        self._iterations = self._lp.getInfo().simplex_iteration_count
+        return self._lp.getModelStatus()
 
     def _solution(self) -> Solution:
         n, found = self._n, self._lp.getSolution()
