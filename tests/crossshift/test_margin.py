@@ -100,3 +100,14 @@ def test_a_concave_term_does_not_cancel_a_convex_one_at_the_other_end():
     window = next(windows(c))._replace(slope=mpq(4))
     left, dip, right = (margin.at(mpq(u), window) for u in (-2, -1, 5))
     assert margin.piece(left, right, window).bound <= dip.upper < min(left.lower, right.lower) - 1
+
+
+def test_a_tail_that_spans_several_branches():
+    c = make(gamma=1, first=50, correction=[0, 0, -100, -100, 0])
+    margin, window = Margin(c, load_backend()), next(windows(c))
+    least = g(c, -1) - c.t  # at the knot r = 1/2
+    assert margin.piece(margin.at(mpq(-5), window), None, window).bound <= least
+    assert margin.piece(None, margin.at(mpq(5), window), window).bound <= least
+    c = make(gamma=1, first=50, correction=[0, -100, -100])  # no slope hints at the drop
+    margin = Margin(c, load_backend())
+    assert margin.piece(margin.at(mpq(-1), window), None, window).bound <= g(c, -1) - c.t
