@@ -153,7 +153,7 @@ def test_endpoints_round_outward(mantissa, exponent):
     assert lower <= mantissa * mpq(2) ** exponent <= upper <= lower + TINY
 
 
-@pytest.mark.parametrize("bounds", [(float("nan"), 1), (0, 1.0), (1, 0)])
+@pytest.mark.parametrize("bounds", [(float("nan"), mpq(1)), (mpq(0), float("nan")), (1, 0)])
 def test_a_backend_with_bad_endpoints_is_stopped(b, bounds):
     broken = type("Broken", (type(b),), {"bounds": lambda self, x: bounds})(53)
     with pytest.raises(BackendFault):
