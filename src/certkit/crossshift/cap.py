@@ -4,29 +4,29 @@ from typing import Any
 
 from certkit.backend import Backend
 from certkit.crossshift.certificate import Certificate
+from certkit.crossshift.powers import Powers
 from certkit.errors import Undecided
 from certkit.exact import Rational, round_down, round_out, round_up, shortest
-from certkit.interval import Interval
 from certkit.options import Options
 from certkit.verdict import Json, Obligation, Verdict
 
 
-def cap_bounds(cell: int, log_step: Interval, one: Interval) -> tuple[Rational, Rational]:
-    """Bounds of b(τ) at the left end of a cell, τ = ρ^(cell/N), where `log_step` is ln(ρ)/N.
+def cap_bounds(cell: int, powers: Powers, backend: Backend[Any]) -> tuple[Rational, Rational]:
+    """Bounds of b(τ) at the left end of a cell, τ = ρ^(cell/N).
 
     b is increasing, so that is its least value on the cell.
     """
     if cell >= 0:
         return Rational(1), Rational(1)
-    square = (log_step * (2 * cell)).exp()
+    low, high = powers.on_grid(2 * cell)  # τ², which is below 1
+    least_root, most_root = backend.interval(max(1 - high, 0), 1 - low).sqrt().bounds
     # 1 − √(1 − τ²), in a form that does not cancel when τ is small.
-    return (square / (one + (one - square).sqrt())).bounds
+    return low / (1 + most_root), high / (1 + least_root)
 
 
 def check_cap(certificate: Certificate, backend: Backend[Any], options: Options) -> Obligation:
     """Decide the cap on every cell, or raise `Undecided`."""
-    log_step = backend.interval(certificate.rho).log() / certificate.cells_per_unit
-    one = backend.interval(1)
+    powers = Powers(certificate, backend)
     slacks: dict[str, tuple[Rational, Rational]] = {}
     steps: list[Json] = []
     least: tuple[Rational, int] | None = None  # the least lower bound of a slack, and its cell
@@ -35,7 +35,7 @@ def check_cap(certificate: Certificate, backend: Backend[Any], options: Options)
     for cell, height in enumerate(certificate.heights, certificate.first):
         if height < 0:
             return _refuted(cell, height, "is negative", backend)
-        lower, upper = cap_bounds(cell, log_step, one)
+        lower, upper = cap_bounds(cell, powers, backend)
         lower, upper = lower - height, upper - height
         if upper < 0:
             return _refuted(cell, height, f"exceeds its cap by {round_down(-upper, 3)}", backend)

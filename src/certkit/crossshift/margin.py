@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from certkit.backend import Backend
 from certkit.crossshift.certificate import Certificate
 from certkit.crossshift.formula import ZERO, Branch, Window, branches
-from certkit.errors import RangeError
+from certkit.crossshift.powers import Powers
 from certkit.exact import Rational
 
 End: TypeAlias = "Rational | None"  # of a piece; None is infinitely far
@@ -51,7 +51,8 @@ class Margin:
     def __init__(self, certificate: Certificate, backend: Backend[Any]) -> None:
         self.certificate = certificate
         self.backend = backend
-        self.log_rho = backend.interval(certificate.rho).log()
+        self._powers = Powers(certificate, backend)
+        self.log_rho = self._powers.log_rho
         self._log_rho_squared = (self.log_rho * self.log_rho).upper
         self.branches = branches(certificate)
         self.knots = [branch.start for branch in self.branches[1:]]
@@ -63,9 +64,8 @@ class Margin:
 
     def at(self, u: Rational, window: Window) -> Point:
         """The margin at a point of `window`. Next to a knot, it allows for either branch."""
-        low, high = (self.log_rho * u).exp().bounds
-        if low <= 0:
-            raise RangeError("ρᵘ is too small for an interval")
+        q, off_grid = divmod(u.numerator * self.certificate.cells_per_unit, u.denominator)
+        low, high = self._powers.at(u) if off_grid else self._powers.on_grid(int(q))
         lowers, uppers = [], []
         for k in self.branches_met(low, high):
             _, _, a, c, d = self.branches[k]
