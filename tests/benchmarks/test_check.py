@@ -34,8 +34,18 @@ def verified(**options):
 
 
 def test_default_method_against_the_papers():
-    fast = median(seconds(verified) for _ in range(31))
-    slow = seconds(lambda: verified(method="bisect", backend="mpmath", precision=236))
+    # The default method is timed between the cells of the long run, so that a machine whose speed
+    # drifts treats both alike. Its time is then taken off that run's.
+    runs = []
+
+    def sample(label, done, total):
+        if done % 16 == 0:
+            runs.extend(seconds(verified) for _ in range(5))
+
+    both = seconds(
+        lambda: verified(method="bisect", backend="mpmath", precision=236, progress=sample)
+    )
+    fast, slow = median(runs), both - sum(runs)
     print(f"\ndefault {fast * 1000:.1f} ms, bisect on mpmath {slow:.1f} s: {slow / fast:.0f} times")
     assert slow / fast >= 1000
 

@@ -7,8 +7,10 @@ from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from certkit import Verdict, check
+from certkit import Verdict, check, load_backend
+from certkit.crossshift.cap import slack_at_least
 from certkit.crossshift.correction import check_correction, pair_maxima
+from certkit.crossshift.powers import Powers
 from certkit.crossshift.scalar import check_scalar
 from tests.crossshift import reference
 from tests.crossshift.reference import certificates, hundredths, make
@@ -38,6 +40,28 @@ def test_cap_near_misses(backend_name, cell):
     assert (under.verdict, under.details["cell"]) == (Verdict.VERIFIED, cell)
     over = cap(c._replace(heights=(mpq(0), top + HAIR, mpq(0))), backend=backend_name)
     assert (over.verdict, over.witness["cell"]) == (Verdict.REFUTED, cell)
+
+
+@given(certificates())
+def test_the_cap_and_its_least_slack_against_the_definition(c):
+    cells = range(c.first, c.first + len(c.heights))
+    heights = [h * reference.cap(c, cell) for cell, h in zip(cells, c.heights, strict=True)]
+    c = c._replace(heights=tuple(mpq(h * 103 * 10**8 // 1, 10**10) for h in heights), t=mpq(-999))
+    slacks = {cell: reference.cap(c, cell) - c.psi(cell) for cell in cells}
+    powers = Powers(c, load_backend("arb", 12))
+    for cell, slack in slacks.items():
+        assert slack_at_least(cell, c.psi(cell), powers) <= max(slack, -HAIR)
+    outcome = cap(c)
+    if min(slacks.values(), default=0) < 0:
+        assert slacks[outcome.witness["cell"]] < 0
+    elif slacks:
+        lower, upper = map(mpq, outcome.details["least_slack"])
+        assert lower <= min(slacks.values()) == slacks[outcome.details["cell"]] <= upper
+
+
+@pytest.mark.parametrize("height", [mpq(1), mpq(3, 2), mpq(5)])
+def test_a_height_of_one_or_more_breaks_a_cap_below_one(height):
+    assert cap(make(first=-2, heights=[0, height, 1])).witness["cell"] == -1
 
 
 def test_cap_allows_both_its_exact_ends_but_nothing_negative():
