@@ -35,6 +35,9 @@ class MpfrBackend(Backend[Ends]):
             )
             for direction in (gmpy2.RoundDown, gmpy2.RoundUp)
         )
+        one, three = mpfr(1, 2, self._up), mpfr(3, 2, self._up)
+        if self._down.div(one, three) >= self._up.div(one, three):  # as in gmpy2 2.2
+            raise BackendFault("mpfr: this gmpy2 does not round division as told; install 2.3")
 
     def library(self) -> str:
         return f"gmpy2 {gmpy2.version()}, {gmpy2.mpfr_version()}"

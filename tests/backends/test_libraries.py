@@ -84,6 +84,12 @@ def test_a_result_that_is_not_finite_is_a_fault(side):
             load_backend(name).bounds(value)
 
 
+def test_a_gmpy2_that_ignores_the_rounding_direction_is_refused(monkeypatch):
+    monkeypatch.setattr(gmpy2, "RoundUp", gmpy2.RoundDown)
+    with pytest.raises(BackendFault, match="does not round"):
+        load_backend("mpfr")
+
+
 @pytest.mark.parametrize(("first", "integers"), [("os", "python"), ("os, mpmath", "gmpy")])
 def test_mpmath_records_whose_integers_it_uses(first, integers):
     program = (
