@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from certkit import Verdict, check, load_backend
-from certkit.crossshift.cap import slack_at_least
+from certkit.crossshift.cap import slack_at_least, slack_bounds
 from certkit.crossshift.correction import check_correction, pair_maxima
 from certkit.crossshift.powers import Powers
 from certkit.crossshift.scalar import check_scalar
@@ -57,6 +57,14 @@ def test_the_cap_and_its_least_slack_against_the_definition(c):
     elif slacks:
         lower, upper = map(mpq, outcome.details["least_slack"])
         assert lower <= min(slacks.values()) == slacks[outcome.details["cell"]] <= upper
+
+
+def test_slack_bounds_hold_at_a_precision_that_blurs_the_powers():
+    c, backend = make(rho="1.3", n=50), load_backend("arb", 8)
+    powers = Powers(c, backend)
+    for cell in range(-200, 0):
+        lower, upper = slack_bounds(cell, mpq(0), powers, backend)
+        assert lower <= reference.cap(c, cell) <= upper
 
 
 @pytest.mark.parametrize("height", [mpq(1), mpq(3, 2), mpq(5)])

@@ -45,8 +45,8 @@ def check_document(document: Document, options: Options) -> Result:
         file=document.name,
         kind="schedule",
         statement=(
-            f"the schedule of {len(instance.jobs)} jobs on {len(instance.machines)} machines costs "
-            f"{cost}, and " + ("it is optimal" if optimal else f"none costs less than {bound}")
+            f"The schedule of {len(instance.jobs)} jobs on {len(instance.machines)} machines costs "
+            f"{cost}, and " + ("it is optimal." if optimal else f"none costs less than {bound}.")
         ),
         obligations=found,
         title=certificate.title,
