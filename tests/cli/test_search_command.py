@@ -31,8 +31,7 @@ def test_a_factor_out_of_reach_says_how_near_it_came(cli, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(("solves", "kept"), [(0, False), (2, True)])
-def test_an_interrupt_exits_130(cli, tmp_path, monkeypatch, solves, kept):
+def interrupt_after(solves, monkeypatch):
     solve, allowance = ladder.solve, iter(range(solves))
 
     def interrupted(shape):
@@ -41,10 +40,28 @@ def test_an_interrupt_exits_130(cli, tmp_path, monkeypatch, solves, kept):
         return solve(shape)
 
     monkeypatch.setattr(ladder, "solve", interrupted)
+
+
+@pytest.mark.parametrize(("solves", "kept"), [(0, False), (2, True)])
+def test_an_interrupt_exits_130(cli, tmp_path, monkeypatch, solves, kept):
+    interrupt_after(solves, monkeypatch)
     run = cli("search", "--rho", 2, "--gamma", 1, "-o", tmp_path / "c.toml")
     assert run.code == 130
     assert ("keeping the best" if kept else "nothing was written") in run.err
     assert cli("check", tmp_path / "c.toml").code == (0 if kept else 2)
+
+
+@pytest.mark.parametrize(("earlier", "spared"), [("1.32", True), ("1.9", False)])
+def test_an_interrupt_replaces_only_a_worse_file(cli, tmp_path, monkeypatch, earlier, spared):
+    file = tmp_path / "c.toml"
+    assert cli("search", *PAPER, "--alpha", earlier, "-o", file).code == 0
+    before = file.read_text()
+    interrupt_after(2, monkeypatch)
+    run = cli("search", "--rho", 2, "--gamma", 1, "-o", file)
+    assert run.code == 130
+    assert (file.read_text() == before) == spared
+    assert ("so it was kept" in run.out) == spared
+    assert cli("check", file).code == 0
 
 
 @pytest.mark.parametrize(

@@ -83,9 +83,11 @@ def command(
 
 
 def _shortfall(found: "Found", target: str | None) -> str:
-    if found.alpha is None or target is None:
+    if found.alpha is None:
         return "Found no certificate."
     nearest = Rational(found.alpha)
+    if target is None:
+        return f"Reached α = {decimal(nearest)}. The output file has a lower α, so it was kept."
     gap = round_up(nearest - parse_number(target), 2)
     return (
         f"Found no certificate for α = {target.strip()}. "

@@ -38,4 +38,4 @@ def search(
         climb(request, best, progress)
         return best.finish()
     except KeyboardInterrupt:
-        raise SearchInterrupted(best.finish()) from None
+        raise SearchInterrupted(best.interrupt()) from None

@@ -2,13 +2,14 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from certkit.checking import check
-from certkit.crossshift.certificate import Certificate
+from certkit.crossshift.certificate import Certificate, read_certificate
 from certkit.crossshift.search.request import Request
-from certkit.document import parse_document
+from certkit.document import parse_document, read_document
+from certkit.errors import InputError
 from certkit.exact import Rational
 from certkit.files import PathLike, write_text
 from certkit.verdict import Result
@@ -72,6 +73,20 @@ class Best:
         if self.found and self.found.text is not None and self._output is not None:
             write_text(self._output, self.found.text)
         return self.found
+
+    def interrupt(self) -> Found:
+        """End early. An unfinished search does not replace a certificate with a lower factor."""
+        if self.found and self._request.alpha is None and self._output_is_better():
+            return replace(self.found, reached=False)
+        return self.finish()
+
+    def _output_is_better(self) -> bool:
+        if self._output is None or self._rank is None or not os.path.isfile(self._output):
+            return False
+        try:
+            return bool(read_certificate(read_document(self._output)).alpha < self._rank[0])
+        except InputError:
+            return False
 
     def _text(self, certificate: Certificate) -> str:
         """The file, with the user's numbers as the user wrote them."""
