@@ -23,7 +23,7 @@ from certkit.schedule.solver.clock import Clock
 from certkit.schedule.solver.methods import Run
 from certkit.schedule.solver.problem import Problem
 from certkit.schedule.solver.rounding import round_randomly
-from tests.schedule.instances import as_csv, make
+from tests.schedule.instances import as_csv, heavy_tailed, make
 
 LIMIT = 60
 JOBS = {
@@ -123,6 +123,12 @@ def test_against_cp_sat(shared_data, published, size):
     assert theirs["cost"] is None or theirs["cost"] >= int(ours["cost"])
 
 
+def with_plain_weights(times):
+    r = random.Random(1)
+    weights = [r.randint(1, 100) for _ in range(2000)]
+    return make(weights, [times(r) for _ in weights])
+
+
 def times_like_the_published(r):
     return [r.randint(1, 30) for _ in range(50)]
 
@@ -132,25 +138,32 @@ def times_on_similar_machines(r):
     return [base + r.randint(0, 20) for _ in range(50)]
 
 
-@pytest.mark.parametrize(
-    ("times", "limit"),
-    [
-        (times_like_the_published, LIMIT),
-        (times_on_similar_machines, LIMIT),
-        (times_like_the_published, 5),
-    ],
-)
-def test_large(tmp_path, times, limit):
+def over_six_decades():
     r = random.Random(1)
+    weights, bases = ([int(10 ** r.uniform(0, 6)) for _ in range(2000)] for _ in range(2))
+    return make(weights, [[r.randint(base, 3 * base) for _ in range(50)] for base in bases])
+
+
+LARGE = {
+    "like the published": lambda: with_plain_weights(times_like_the_published),
+    "similar machines": lambda: with_plain_weights(times_on_similar_machines),
+    "heavy tails": lambda: heavy_tailed(2, 50, 2000),
+    "six decades": over_six_decades,
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "limit"), [*((kind, LIMIT) for kind in LARGE), ("like the published", 5)]
+)
+def test_large(tmp_path, kind, limit):
     jobs, proof = tmp_path / "jobs.csv", tmp_path / "proof.toml"
-    weights = [r.randint(1, 100) for _ in range(2000)]
-    jobs.write_text(as_csv(make(weights, [times(r) for _ in weights])))
+    jobs.write_text(as_csv(LARGE[kind]()))
     options = () if limit == LIMIT else ("--time-limit", limit)
     report, seconds, mebibytes = run(jobs, "--certificate", proof, *options)
     start = time.perf_counter()
     assert certkit.check(proof)
     print(
-        f"\n50 x 2,000, {times.__name__}, limit {limit} s: gap {float(report['gap']):.4%} in "
+        f"\n50 x 2,000, {kind}, limit {limit} s: gap {float(report['gap']):.4%} in "
         f"{seconds:.1f} s and {mebibytes:.0f} MiB; checked in {time.perf_counter() - start:.1f} s"
     )
     assert Fraction(report["gap"]) <= Fraction(1, 100)

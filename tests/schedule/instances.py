@@ -43,6 +43,13 @@ def draw(seed, machines, jobs, numbers="integers", forbidden=0.0, identical=Fals
     return make([number(r) for _ in range(jobs)], times)
 
 
+def heavy_tailed(seed, machines, jobs):
+    """A few jobs dwarf the rest, in both weight and time."""
+    r = random.Random(seed)
+    sizes = [int(10 * r.paretovariate(1.1)) for _ in range(jobs)]
+    return make(sizes, [[int(s * r.uniform(1, 1.5)) for _ in range(machines)] for s in sizes])
+
+
 def as_csv(instance):
     rows = [["job", "weight", *instance.machines]]
     for job, weight, times in zip(instance.jobs, instance.weights, instance.times, strict=True):

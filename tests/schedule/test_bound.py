@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from certkit.exact import Rational
-from certkit.schedule.bound import LeafBounds, everything, least_reduced_cost
+from certkit.schedule.bound import LeafBounds, everything, least_reduced_cost, overhangs
 from certkit.schedule.certificate import WHOLE_SHARE, Prices, Shares
+from certkit.schedule.instance import units
 from certkit.schedule.solver import compiled, pricing
 from certkit.schedule.solver.clock import Clock
 from certkit.schedule.solver.problem import Problem
@@ -73,6 +74,49 @@ def test_a_leaf_of_prices_gives_the_lagrangian_bound_rounded_up(seed, numbers):
     assert bound <= optimum(instance, masks)
 
 
+def overhangs_by_definition(jobs):
+    loads = list(itertools.accumulate(p * share for _, p, share in jobs))
+    ratios = [Rational(w, p) if p else None for w, p, _ in jobs] + [0]
+    return [
+        math.floor(
+            sum(
+                (ratios[k] - ratios[k + 1]) * max(p * WHOLE_SHARE - loads[k], 0) ** 2
+                for k in range(j, len(jobs) if p else 0)
+            )
+        )
+        for j, (_, p, _) in enumerate(jobs)
+    ]
+
+
+SHARES = st.sampled_from([0, WHOLE_SHARE // 2, WHOLE_SHARE]) | st.integers(0, WHOLE_SHARE)
+TIMES = st.integers(0, 4) | st.integers(0, 10**4)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.tuples(st.integers(1, 9) | st.integers(1, 10**4), TIMES, SHARES), max_size=6))
+def test_overhangs_are_as_defined_and_never_above_the_remainder_of_the_tangent(jobs):
+    jobs.sort(key=lambda job: Rational(job[1], job[0]))
+    found = overhangs(jobs)
+    assert found == overhangs_by_definition(jobs)
+    for x in itertools.product((0, 1), repeat=len(jobs)):
+        rows = [(w, p, on * WHOLE_SHARE - share) for on, (w, p, share) in zip(x, jobs, strict=True)]
+        remainder = sum(a * b * min(w * q, v * p) for w, p, a in rows for v, q, b in rows)
+        assert sum(itertools.compress(found, x)) <= remainder
+
+
+def test_negative_shares_cannot_overstate_a_bound():
+    instance = make([1], [[1]])
+    leaf = Shares(((-5 * WHOLE_SHARE,),))
+    assert LeafBounds(instance).bound(leaf, everything(instance), unmetered) == 1
+
+
+def test_a_leaf_of_shares_does_not_spread_one_long_job_over_the_machines():
+    instance = make([1000, 1, 1], [[1000, 1000], [1, 1], [1, 1]])
+    leaf = Shares(((0, 0), (WHOLE_SHARE,) * 2, (WHOLE_SHARE,) * 2))
+    bound = LeafBounds(instance).bound(leaf, everything(instance), unmetered)
+    assert bound == optimum(instance) == 1_000_003
+
+
 @settings(max_examples=80)
 @given(st.integers(0, 10**6), st.sampled_from(list(NUMBERS)))
 def test_a_leaf_of_shares_gives_the_tangent_bound_rounded_up(seed, numbers):
@@ -85,7 +129,14 @@ def test_a_leaf_of_shares_gives_the_tangent_bound_rounded_up(seed, numbers):
         (j, i): sum(min(w[j] * p[k][i], w[k] * p[j][i]) * s[k, i] for k in range(5) if (k, i) in s)
         for j, i in s
     }
-    linear = (min(hs[j, i] + w[j] * p[j][i] / 2 for i in (0, 1) if (j, i) in s) for j in range(5))
+    own = {(j, i): w[j] * p[j][i] / 2 for j, i in s}
+    weight_unit, time_unit = units(instance)
+    for i in (0, 1):
+        queue = sorted((p[j][i] / w[j], j) for j in range(5) if (j, i) in s and w[j])
+        jobs = [(w[j] / weight_unit, p[j][i] / time_unit, shares[j][i]) for _, j in queue]
+        for (_, j), overhang in zip(queue, overhangs_by_definition(jobs), strict=True):
+            own[j, i] += overhang * bounds.unit / (2 * WHOLE_SHARE**2)
+    linear = (min(hs[j, i] + own[j, i] for i in (0, 1) if (j, i) in s) for j in range(5))
     plain = sum(linear) - sum(s[pair] * hs[pair] for pair in s) / 2
     bound = bounds.bound(Shares(shares), masks, unmetered)
     assert plain <= bound < plain + bounds.unit

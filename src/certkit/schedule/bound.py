@@ -142,19 +142,54 @@ def _by_shares(leaf: Shares, queues: list[list[tuple[int, int, int]]]) -> tuple[
     """The bound from a tangent to the cost at the point s, as a fraction of units.
 
     On a machine, twice the cost of the 0-1 vector x is x'Hx + sum w_j p_j x_j, where H_jk is
-    w_j w_k min(p_j/w_j, p_k/w_k). H is positive semidefinite, so x'Hx >= 2 x'Hs - s'Hs for any s.
-    That is linear in x, and least when each job takes the machine with its least coefficient.
+    w_j w_k min(p_j/w_j, p_k/w_k). For any s, x'Hx = 2 x'Hs - s'Hs + (x - s)'H(x - s), and the last
+    term is at least the sum of the chosen jobs' overhangs. That is linear in x, and least when
+    each job takes the machine with its least coefficient.
     """
     least: dict[int, int] = {}
     constant = 0
     for i, queue in enumerate(queues):
-        load, later = 0, sum(weight * leaf.values[j][i] for j, weight, _ in queue)
-        for j, weight, time in queue:
-            share = leaf.values[j][i]
+        # Overhangs need loads that never fall, also from a leaf that was never read from a file.
+        jobs = [(weight, time, max(leaf.values[j][i], 0)) for j, weight, time in queue]
+        load, later = 0, sum(weight * share for weight, _, share in jobs)
+        for (j, _, _), (weight, time, share), overhang in zip(
+            queue, jobs, overhangs(jobs), strict=True
+        ):
             load += time * share
             later -= weight * share
             slope = weight * load + time * later  # (Hs)_j
             constant += share * slope
-            coefficient = 2 * slope + weight * time * WHOLE_SHARE
+            coefficient = (2 * slope + weight * time * WHOLE_SHARE) * WHOLE_SHARE + overhang
             least[j] = min(least.get(j, coefficient), coefficient)
-    return sum(least.values()) * WHOLE_SHARE - constant, 2 * WHOLE_SHARE**2
+    return sum(least.values()) - constant, 2 * WHOLE_SHARE**2
+
+
+def overhangs(jobs: Sequence[tuple[int, int, int]]) -> list[int]:
+    """For each job j, WHOLE_SHARE^2 * sum over k >= j of d_k max(p_j - l_k, 0)^2, rounded down.
+
+    `jobs` are (weight, time, share) in Smith's order. Up to job k the shares have the load l_k and
+    a set x has the load L_k, and d_k >= 0 is the fall in weight/time after job k. Then
+    (x - s)'H(x - s) = sum d_k (L_k - l_k)^2. As max(p - l, 0)^2 is convex in p and 0 at 0,
+    (L_k - l_k)^2 is at least the sum of max(p_j - l_k, 0)^2 over the jobs of x up to k.
+    """
+    loads, weights, moments = [0], [0], [0]  # entry k is a sum over the jobs before k
+    for weight, time, share in jobs:
+        loads.append(loads[-1] + time * share)
+        weights.append(weights[-1] + weight * share)
+        moments.append(moments[-1] + weight * share * (loads[-2] + loads[-1]))
+    found = []
+    for after, (weight, time, _) in enumerate(jobs, 1):
+        size = time * WHOLE_SHARE
+        if size <= loads[after]:
+            found.append(0)
+            continue
+        # Summed by parts: each later job takes off its weight/time times the fall in the square.
+        last = bisect_left(loads, size) - 1  # the job with which the load reaches `size`, if any
+        top, bottom = weight * (size - loads[after]) ** 2, time
+        if last < len(jobs):
+            last_weight, last_time, _ = jobs[last]
+            top = top * last_time - last_weight * (size - loads[last]) ** 2 * time
+            bottom *= last_time
+        between = 2 * size * (weights[last] - weights[after]) - (moments[last] - moments[after])
+        found.append(top // bottom - between)
+    return found

@@ -1,11 +1,13 @@
-"""A greedy start, and descent by moving one job or exchanging two."""
+"""First schedules, and descent by moving one job or exchanging two."""
 
 import numpy as np
 
 from certkit.schedule.solver.clock import Clock
 from certkit.schedule.solver.problem import Array, Problem
+from certkit.schedule.solver.queues import Queues, reweigh
 
 _NOISE = 1e-12
+_SETTLING_STEPS = 300
 
 
 class _Marginals:
@@ -39,6 +41,34 @@ def greedy(problem: Problem, clock: Clock) -> Array:
             break
         assignment[j] = machine = int(marginals.table[:, j].argmin())
         marginals.add(machine, j)
+    return assignment
+
+
+def settle(problem: Problem, shares: Array, clock: Clock) -> Array:
+    """A schedule from a fractional assignment, good also when some jobs dwarf the others.
+
+    All jobs drift at once to where they add least to the expected cost of independent rounding.
+    Then each in turn, dearest first, is placed where it adds least to that expectation.
+    """
+    queues, w, p = Queues(problem), problem.w, problem.p
+
+    def marginals(shares: Array) -> Array:
+        table: Array = np.maximum(queues.delays(shares) - shares * w * p, 0) + queues.own
+        return table
+
+    table, drifting = marginals(shares), clock.part(0.7)
+    for _ in range(_SETTLING_STEPS):
+        if drifting.over():
+            break
+        shares = reweigh(shares, table, 1)
+        table = marginals(shares)
+    assignment: Array = shares.argmax(axis=0)
+    for j in np.argsort(-table.min(axis=0), kind="stable").tolist():
+        if clock.over():
+            break
+        assignment[j] = table[:, j].argmin()
+        change = (np.arange(problem.m) == assignment[j]) - shares[:, j]
+        table += change[:, None] * np.minimum(w * p[:, j, None], w[j] * p)
     return assignment
 
 

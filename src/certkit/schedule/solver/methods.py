@@ -9,7 +9,7 @@ from certkit.schedule.solver import convex
 from certkit.schedule.solver.branching import Search
 from certkit.schedule.solver.clock import Clock, Stop, TooLarge
 from certkit.schedule.solver.fractional import Fractional, from_assignment, from_solution
-from certkit.schedule.solver.localsearch import descend, greedy
+from certkit.schedule.solver.localsearch import descend, greedy, settle
 from certkit.schedule.solver.pricing import Oracle
 from certkit.schedule.solver.problem import Array, Incumbent, Problem
 from certkit.schedule.solver.prover import Prover
@@ -71,11 +71,15 @@ class Run:
         incumbent.offer(greedy(problem, clock.part(0.3).at_least(_FIRST_SECONDS)))
         relaxed = convex.relax(problem, clock.part(0.3).at_least(_FIRST_SECONDS))
         with suppress(TooLarge):  # this proof takes linear time, and is made whatever the limit
-            self.prover.offer_leaf(self.prover.shares(relaxed.shares), Clock(math.inf))
+            leaf = self.prover.shares(convex.leaf_shares(problem, relaxed))
+            self.prover.offer_leaf(leaf, Clock(math.inf))
         incumbent.offer(relaxed.shares.argmax(axis=0))
         if improve:
+            if relaxed.loads is not None:  # long jobs matter, and descent alone cannot move them
+                incumbent.offer(settle(problem, relaxed.shares, clock.part(0.3)))
             incumbent.offer(descend(problem, incumbent.assignment, clock.part(0.4)))
-        return relaxed.prices
+        prices: Array = relaxed.slopes.min(axis=0)
+        return prices
 
     def _solve_lp(self, prices: Array, patience: int) -> None:
         """Set `y`, within 1 + epsilon of the bound if the time allows."""
