@@ -125,6 +125,7 @@ def test_true_claims(case, decide):
         ("sqrt(x)^0 >= 1; x=[-1/3,1]", "undefined", "-1/3"),
         ("x^x >= -9; x=[-1,1]", "undefined", "-0.5"),
         ("x <= 3.14159265358979323846; x=[0,pi]", "false", "pi"),
+        ("x^(10^100 + 1) >= 0; x=[-1,1]", "false", "-1"),
         ("exp(-10^30) <= x; x=[0,0]", "false", "0"),
         ("exp(exp(x)) <= 1e100; x=[0,100]", "false", None),
         ("exp(x) >= 1 + x + x^2/2; x=[-1e-30,2]", "false", None),

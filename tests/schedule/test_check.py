@@ -88,6 +88,15 @@ def test_a_leaf_holds_only_under_its_own_decisions(honest):
     assert refutation(replace(honest, tree=honest.tree[-1:]))[0] == "bound"
 
 
+def test_a_decision_ends_with_its_subtree(honest):
+    # The optimum, 2, lies in the last leaf, where job 1 is free again.
+    zeros = Prices((Rational(0),) * 2)
+    false = replace(honest, instance=make([1, 1], [[10, 1], [1, 10]]), assignment=(0, 0))
+    false = replace(false, cost=Rational(12), lower_bound=Rational(11))
+    name, witness = refutation(replace(false, tree=(Split(0, 0), Split(1, 0), zeros, zeros, zeros)))
+    assert (name, witness["node"]) == ("bound", 4)
+
+
 def test_an_incomplete_or_overfull_tree_is_refuted(honest):
     trees = [honest.tree[:k] + honest.tree[k + 1 :] for k in range(len(honest.tree))]
     for tree in [*trees, (), honest.tree + honest.tree[-1:]]:
